@@ -1,0 +1,37 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+FILES ?= examples/clinic.ttl
+
+.PHONY: serve test lint types benchmark
+
+serve: $(VENV)/.serve
+	$(BIN)/owlbound serve $(FILES)
+
+test: lint
+	$(BIN)/pytest -n auto
+
+lint: $(VENV)/.test types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+
+# mypy cannot follow the package mapping of pyproject.toml, so it gets the same tree as links.
+types: $(VENV)/.test
+	mkdir -p build/typed/owlbound
+	for layer in endpoint reasoning store; do ln -sfn ../../../$$layer build/typed/owlbound/$$layer; done
+	$(BIN)/mypy -p owlbound
+
+benchmark: $(VENV)/.benchmark
+	$(BIN)/python benchmarks/run.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.serve: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.test $(VENV)/.benchmark: $(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@

@@ -1,0 +1,1 @@
+"""OWL 2 reasoning. Knows no HTTP and no SPARQL text."""

@@ -1,0 +1,1 @@
+"""The lower and upper programs, and the SQL fixpoint that runs them."""

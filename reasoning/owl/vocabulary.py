@@ -1,0 +1,42 @@
+"""Names from the RDF, RDFS, OWL and XSD vocabularies, in N-Triples form."""
+
+
+class Namespace:
+    """``OWL.Thing`` is ``"<http://www.w3.org/2002/07/owl#Thing>"``."""
+
+    def __init__(self, iri: str) -> None:
+        self.iri = iri
+
+    def __getattr__(self, name: str) -> str:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        term = self[name]
+        setattr(self, name, term)
+        return term
+
+    def __getitem__(self, name: str) -> str:
+        return f"<{self.iri}{name}>"
+
+    def __contains__(self, term: str) -> bool:
+        return term.startswith(self.iri, 1) and term[0] == "<"
+
+
+RDF = Namespace("http://www.w3.org/1999/02/22-rdf-syntax-ns#")
+RDFS = Namespace("http://www.w3.org/2000/01/rdf-schema#")
+OWL = Namespace("http://www.w3.org/2002/07/owl#")
+XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
+SWRL = Namespace("http://www.w3.org/2003/11/swrl#")
+
+RESERVED = (RDF, RDFS, OWL, XSD, SWRL)
+
+BUILT_IN_ANNOTATIONS = frozenset(
+    [RDFS[name] for name in ("label", "comment", "seeAlso", "isDefinedBy")]
+    + [
+        OWL[name]
+        for name in ("deprecated", "versionInfo", "priorVersion", "backwardCompatibleWith", "incompatibleWith")
+    ]
+)
+
+
+def is_reserved(term: str) -> bool:
+    return any(term in namespace for namespace in RESERVED)

@@ -1,0 +1,1 @@
+"""The data at rest. Knows no OWL."""
