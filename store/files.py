@@ -1,0 +1,134 @@
+"""RDF in any syntax to canonical N-Quads."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO
+
+import pyoxigraph
+
+from owlbound.store import locating, rdfxml, sniffing
+from owlbound.store.decoding import CHUNK_BYTES, ChunkReader, utf8_chunks
+from owlbound.store.errors import OwlboundError, SyntaxProblem
+from owlbound.store.sniffing import Syntax
+from owlbound.store.sources import Source, expand
+
+__all__ = ["Converted", "Source", "convert", "expand"]
+
+# Matches a line of N-Quads at its object, so text inside a literal is never mistaken for syntax.
+_RDF_12_LINE = re.compile(rb'^\S+ \S+ (?:(<<\()|"(?:[^"\\]++|\\.)*+"@[\w-]+--)', re.MULTILINE)
+_PARSER_PLACE = re.compile(r"\AParser error (?:at|between) [^:]*: ")
+
+_Reread = Callable[[], Iterator[bytes]]
+
+
+@dataclass(frozen=True, slots=True)
+class Converted:
+    prefixes: dict[str, str]
+
+
+def convert(source: Source, out: Path, *, progress: bool = False) -> Converted:
+    """Write the source's quads to ``out``, with fresh blank nodes. A failure leaves no file there."""
+    if source.base is not None:
+        try:
+            pyoxigraph.NamedNode(source.base)
+        except ValueError as error:
+            raise OwlboundError(f"{source.name}: the base {source.base} is not an IRI: {error}") from error
+    with source.opened() as stream, _progress_bar(stream, source.name, progress) as show_progress:
+
+        def reread() -> Iterator[bytes]:
+            stream.seek(0)
+            for chunk in utf8_chunks(stream, source.name):
+                show_progress()
+                yield chunk
+
+        try:
+            return _convert(source, reread, out)
+        except BaseException:
+            out.unlink(missing_ok=True)
+            raise
+
+
+def _convert(source: Source, reread: _Reread, out: Path) -> Converted:
+    problems = []
+    for syntax in sniffing.candidates(next(reread()), source.hint, source.name):
+        try:
+            if syntax is Syntax.XML:
+                prefixes = _write_xml(source, reread, out)
+            else:
+                prefixes = _write(reread(), syntax, source.base, out)
+        except SyntaxError as error:
+            problems.append(_explained(error, source, syntax, reread))
+            continue
+        if feature := _rdf_12_feature(out):
+            message = f"{feature} belong to RDF 1.2, and have no meaning in OWL 2 or SPARQL 1.1"
+            raise SyntaxProblem(message, source.name, *_locate(source, syntax, reread))
+        return Converted(prefixes)
+    # The parser that got furthest is the one for the syntax that the author meant.
+    raise max(problems, key=lambda problem: problem.line or 0)
+
+
+def _write(chunks: Iterable[bytes], syntax: Syntax, base: str | None, out: Path) -> dict[str, str]:
+    quads = pyoxigraph.parse(
+        io.BufferedReader(ChunkReader(chunks), CHUNK_BYTES),
+        pyoxigraph.RdfFormat.from_media_type(syntax.value),
+        base_iri=base,
+        rename_blank_nodes=True,
+    )
+    pyoxigraph.serialize(quads, out, pyoxigraph.RdfFormat.N_QUADS)
+    return quads.prefixes
+
+
+def _write_xml(source: Source, reread: _Reread, out: Path) -> dict[str, str]:
+    survey = rdfxml.survey(reread(), source.name)
+    chunks = reread()
+    if survey.needs_rewriting:
+        batches = rdfxml.rewritten(chunks, source.name)
+        chunks = ("".join([piece for piece, _ in batch]).encode() for batch in batches)
+    _write(chunks, Syntax.XML, source.base, out)
+    return survey.prefixes
+
+
+def _rdf_12_feature(nquads: Path) -> str | None:
+    with nquads.open("rb") as file:
+        while lines := file.read(CHUNK_BYTES) + file.readline():
+            # A search for one byte is many times faster than for two, and most often settles it.
+            suspect = (b"(" in lines and b"<<(" in lines) or (b"@" in lines and b"--" in lines)
+            if suspect and (found := _RDF_12_LINE.search(lines)):
+                return "triple terms" if found[1] else "literals with a direction"
+    return None
+
+
+def _explained(error: SyntaxError, source: Source, syntax: Syntax, reread: _Reread) -> SyntaxProblem:
+    message = _PARSER_PLACE.sub("", error.msg)
+    place = (error.lineno, error.offset or 1) if error.lineno else None
+    if syntax is Syntax.JSON and re.search("LoadDocumentCallback|remote context", message):
+        message = "a remote @context is never fetched; put the context itself in the file"
+        place = locating.remote_context(reread())
+    return SyntaxProblem(message, source.name, *(place or _locate(source, syntax, reread)))
+
+
+def _locate(source: Source, syntax: Syntax, reread: _Reread) -> rdfxml.Place:
+    if syntax is Syntax.XML:
+        pieces = chain.from_iterable(rdfxml.rewritten(reread(), source.name))
+        return locating.first_trouble(pieces, syntax, source.base)
+    return locating.first_trouble(locating.small_pieces(reread()), syntax, source.base)
+
+
+@contextmanager
+def _progress_bar(stream: BinaryIO, name: str, wanted: bool) -> Iterator[Callable[[], object]]:
+    if not wanted:
+        yield lambda: None
+        return
+    from tqdm import tqdm
+
+    size = stream.seek(0, io.SEEK_END)
+    # disable=None turns the bar off unless stderr is a terminal.
+    with tqdm(desc=name, total=size, unit="B", unit_scale=True, delay=1, leave=False, disable=None) as bar:
+        yield lambda: bar.update(stream.tell() - bar.n)

@@ -1,0 +1,116 @@
+"""XML as expat reads it, for pyoxigraph's RDF/XML parser, which reads only part of XML.
+
+That parser accepts a truncated file, gives no positions, keeps line breaks in attributes, and
+rejects some entity declarations and any text that a comment or CDATA section divides.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+from xml.parsers import expat
+
+from owlbound.store.errors import OwlboundError, SyntaxProblem
+from owlbound.store.sniffing import unsupported_syntax
+
+Place = tuple[int, int]
+
+_RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+_OWL = "http://www.w3.org/2002/07/owl#"
+_BROKEN_ATTRIBUTE = re.compile(rb"""=\s*(?:"[^"<\n\t]*+|'[^'<\n\t]*+)[\n\t]""")
+_OWL_XML_CHILDREN = {"Prefix", "Import", "Annotation", "Declaration"}
+
+
+@dataclass(slots=True)
+class Survey:
+    prefixes: dict[str, str] = field(default_factory=dict)
+    needs_rewriting: bool = False
+
+
+def survey(chunks: Iterable[bytes], name: str) -> Survey:
+    """Check that the document is well-formed, and is not some other kind of XML."""
+    found = Survey()
+    parser = expat.ParserCreate("utf-8", " ")
+    open_tags: list[str] = []
+
+    def note_prefix(prefix: str | None, iri: str | None) -> None:
+        if iri:
+            found.prefixes.setdefault(prefix or "", iri)
+
+    def note_rewriting(*_: object) -> None:
+        found.needs_rewriting = True
+
+    def check_first_tags(tag: str, attributes: dict[str, str]) -> None:
+        namespace, _, local = tag.rpartition(" ")
+        is_ontology = local == "Ontology" and namespace in ("", _OWL)
+        if open_tags:
+            parser.StartElementHandler = None
+            if namespace == _OWL and (local in _OWL_XML_CHILDREN or local[0].isupper()):
+                raise unsupported_syntax(name, "OWL/XML")
+        elif local.lower() == "html":
+            raise OwlboundError(f"{name}: this is an HTML page, not RDF")
+        elif is_ontology and (not namespace or "ontologyIRI" in attributes):
+            raise unsupported_syntax(name, "OWL/XML")
+        elif not is_ontology:
+            parser.StartElementHandler = None
+            if _RDF not in found.prefixes.values():
+                raise OwlboundError(f"{name}: this is XML but not RDF/XML: its root element is <{local}>")
+        open_tags.append(tag)
+
+    parser.StartNamespaceDeclHandler = note_prefix
+    parser.StartElementHandler = check_first_tags
+    parser.StartDoctypeDeclHandler = parser.StartCdataSectionHandler = note_rewriting
+    parser.CommentHandler = parser.ProcessingInstructionHandler = note_rewriting
+    last_tag = b""
+    for chunk in chain(filter(None, chunks), [b""]):
+        _feed(parser, chunk, name)
+        if not found.needs_rewriting:
+            text = last_tag + chunk
+            found.needs_rewriting = b"\r" in text or _BROKEN_ATTRIBUTE.search(text) is not None
+            last_tag = text[max(text.rfind(b"<"), 0) :]
+    return found
+
+
+def rewritten(chunks: Iterable[bytes], name: str) -> Iterator[list[tuple[str, Place]]]:
+    """The document as nothing but tags and text, in batches, each piece with its place in the file."""
+    parser = expat.ParserCreate("utf-8")
+    pieces: list[tuple[str, Place]] = []
+
+    def add(piece: str) -> None:
+        pieces.append((piece, (parser.CurrentLineNumber, parser.CurrentColumnNumber + 1)))
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        for key, value in attributes.items():
+            quoted = _escaped(value).replace('"', "&quot;")
+            tag += f' {key}="{quoted}"'
+        add(f"<{tag}>")
+
+    def refuse_entity(*_: object) -> int:
+        message = "this entity is defined outside the file, and is not fetched"
+        raise SyntaxProblem(message, name, parser.CurrentLineNumber, parser.CurrentColumnNumber + 1)
+
+    def refuse_skipped_entity(*_: object) -> None:
+        refuse_entity()
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda tag: add(f"</{tag}>")
+    parser.CharacterDataHandler = lambda text: add(_escaped(text))
+    parser.ExternalEntityRefHandler = refuse_entity
+    parser.SkippedEntityHandler = refuse_skipped_entity
+    for chunk in chain(filter(None, chunks), [b""]):
+        _feed(parser, chunk, name)
+        yield pieces.copy()
+        pieces.clear()
+
+
+def _escaped(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def _feed(parser: expat.XMLParserType, chunk: bytes, name: str) -> None:
+    """An empty chunk ends the document."""
+    try:
+        parser.Parse(chunk, not chunk)
+    except expat.ExpatError as error:
+        problem = expat.ErrorString(error.code) if chunk else "it ends too early; is the file truncated?"
+        raise SyntaxProblem(f"ill-formed XML: {problem}", name, error.lineno, error.offset + 1) from error

@@ -1,0 +1,77 @@
+"""Which RDF syntax a file is in. Its content decides; its name only says what to try first."""
+
+import re
+from enum import Enum
+
+from owlbound.store.errors import OwlboundError
+
+
+class Syntax(Enum):
+    """Each has the media type of the widest parser that reads it."""
+
+    LINES = "application/n-quads"  # and N-Triples
+    TURTLE = "application/trig"
+    XML = "application/rdf+xml"
+    JSON = "application/ld+json"
+
+
+EXTENSIONS = {
+    ".nt": Syntax.LINES,
+    ".ntriples": Syntax.LINES,
+    ".nq": Syntax.LINES,
+    ".nquads": Syntax.LINES,
+    ".ttl": Syntax.TURTLE,
+    ".turtle": Syntax.TURTLE,
+    ".trig": Syntax.TURTLE,
+    ".n3": Syntax.TURTLE,
+    ".rdf": Syntax.XML,
+    ".rdfs": Syntax.XML,
+    ".owl": Syntax.XML,
+    ".jsonld": Syntax.JSON,
+}
+MEDIA_TYPES = {
+    "application/n-triples": Syntax.LINES,
+    "text/turtle": Syntax.TURTLE,
+    **{syntax.value: syntax for syntax in Syntax},
+}
+
+_SPACE = rb"(?:\s|#[^\n]*+)*+"
+_XML_NAME = rb"[A-Za-z_][\w.-]*(?::[\w.-]+)?"
+# An IRI in angle brackets holds no space, and so cannot be a tag with an attribute.
+_XML = rb"\s*<(?:\?xml|!--|!DOCTYPE|!doctype|html>|rdf:RDF>|" + _XML_NAME + rb"\s+" + _XML_NAME + rb"\s*=)"
+_JSON = rb'\s*(?:\[\s*)*(?:\{\s*(?:"|\}\s*(?:[,\]]|\Z))|(?<=\[)\s*\]\s*\Z)'
+_OTHER_SYNTAXES = (
+    (_SPACE + rb"(?:Prefix|Ontology)\s*\(", "OWL functional syntax"),
+    (_SPACE + rb"(?:Prefix:\s+[\w.-]*:\s*<|Ontology:\s)", "OWL Manchester syntax"),
+    (rb"\s*format-version:", "the OBO format"),
+)
+
+
+def unsupported_syntax(name: str, syntax: str) -> OwlboundError:
+    return OwlboundError(
+        f"{name}: this is {syntax}, which is not RDF; save it as Turtle or RDF/XML"
+        " (Protégé and `robot convert` can)"
+    )
+
+
+def candidates(head: bytes, hint: Syntax | None, name: str) -> tuple[Syntax, ...]:
+    """The syntaxes to try, in order. N-Quads and Turtle can look alike for any number of lines."""
+    if re.match(_XML, head):
+        return (Syntax.XML,)
+    if re.match(_JSON, head):
+        return (Syntax.JSON,)
+    for pattern, syntax in _OTHER_SYNTAXES:
+        if re.match(pattern, head):
+            raise unsupported_syntax(name, syntax)
+    if hint is Syntax.JSON and head.lstrip().startswith((b"{", b"[")):
+        return (Syntax.JSON,)
+    if hint is Syntax.TURTLE or re.match(_SPACE + rb"(?i:@|prefix|base)", head):
+        return (Syntax.TURTLE, Syntax.LINES)
+    return (Syntax.LINES, Syntax.TURTLE)
+
+
+def looks_like_rdf(head: bytes, extension: str) -> bool:
+    """For .xml and .json, which most often hold something else."""
+    if extension == ".json":
+        return b'"@context"' in head or b'"@id"' in head
+    return re.search(rb"<(?:[\w.-]+:)?RDF\s", head) is not None

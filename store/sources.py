@@ -1,0 +1,125 @@
+"""What to load: files, folders of them, standard input, or bytes in hand."""
+
+from __future__ import annotations
+
+import io
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+from typing import BinaryIO
+
+from owlbound.store import sniffing
+from owlbound.store.decoding import utf8_chunks
+from owlbound.store.errors import OwlboundError, SyntaxProblem
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """With neither a path nor data, it is standard input."""
+
+    name: str
+    path: Path | None = None
+    data: bytes | None = field(default=None, repr=False)
+    media_type: str | None = None
+    base: str | None = None
+
+    @classmethod
+    def of_path(cls, path: Path) -> Source:
+        return cls(str(path), path=path, base=Path(os.path.abspath(path)).as_uri())
+
+    @classmethod
+    def of_bytes(
+        cls, name: str, data: bytes, media_type: str | None = None, base: str | None = None
+    ) -> Source:
+        return cls(name, data=data, media_type=media_type, base=base)
+
+    @property
+    def hint(self) -> sniffing.Syntax | None:
+        media_type = (self.media_type or "").partition(";")[0].strip().lower()
+        return sniffing.MEDIA_TYPES.get(media_type) or sniffing.EXTENSIONS.get(_extension(self.name))
+
+    @contextmanager
+    def opened(self) -> Iterator[BinaryIO]:
+        """A seekable stream: finding the place of an error takes a second reading."""
+        if self.data is not None:
+            yield io.BytesIO(self.data)
+        elif self.path is None:
+            with _spooled(sys.stdin.buffer) as copy:
+                yield copy
+        else:
+            try:
+                stream = self.path.open("rb")
+            except OSError as error:
+                raise OwlboundError(f"{self.name}: {error.strerror}") from error
+            with stream:
+                if stream.seekable():
+                    yield stream
+                else:
+                    with _spooled(stream) as copy:
+                        yield copy
+
+
+def expand(paths: Sequence[str]) -> list[Source]:
+    """The sources that the paths name. One that is named twice is given once."""
+    sources: dict[Path | None, Source] = {}
+    for given in paths:
+        if given == "-":
+            sources[None] = Source("standard input", base=(Path.cwd() / "stdin").as_uri())
+            continue
+        if not os.path.exists(given):
+            raise OwlboundError(f"{given}: no such file or folder")
+        path = Path(given)
+        found = sorted(_rdf_files(path)) if path.is_dir() else [path]
+        if not found:
+            raise OwlboundError(f"{given}: no RDF files ({', '.join(sniffing.EXTENSIONS)}) in this folder")
+        for file in found:
+            sources.setdefault(file.resolve(), Source.of_path(file))
+    return list(sources.values())
+
+
+@contextmanager
+def _spooled(stream: BinaryIO) -> Iterator[BinaryIO]:
+    with tempfile.TemporaryFile() as copy:
+        shutil.copyfileobj(stream, copy)
+        copy.seek(0)
+        yield copy
+
+
+def _extension(name: str) -> str:
+    return PurePath(name.lower().removesuffix(".gz")).suffix
+
+
+def _rdf_files(folder: Path) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise OwlboundError(f"{error.filename}: {error.strerror}") from error
+
+    seen = {folder.resolve()}
+    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
+        for name in sorted(folders):
+            target = Path(parent, name).resolve()
+            if name.startswith(".") or name == "__MACOSX" or target in seen:
+                folders.remove(name)
+            else:
+                seen.add(target)
+        files = (Path(parent, name) for name in names if not name.startswith("."))
+        yield from filter(_is_rdf, files)
+
+
+def _is_rdf(path: Path) -> bool:
+    extension = _extension(path.name)
+    if extension not in (".xml", ".json"):
+        # OWL/XML and functional syntax are listed, to be refused aloud and not left out in silence.
+        return extension in sniffing.EXTENSIONS or extension in (".owx", ".ofn", ".omn")
+    with Source.of_path(path).opened() as stream:
+        try:
+            head = next(utf8_chunks(stream, str(path)))
+        except SyntaxProblem:
+            # Judge it by its raw bytes. If it is RDF, loading it reports the encoding.
+            stream.seek(0)
+            head = stream.read(1 << 16)
+    return sniffing.looks_like_rdf(head, extension)
