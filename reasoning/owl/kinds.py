@@ -1,0 +1,262 @@
+"""Which names are datatypes, and which properties are object, data or annotation properties."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from owlbound.reasoning.owl import reserved
+from owlbound.reasoning.owl.axioms import Name, Ontology
+from owlbound.reasoning.owl.graph import Graph, is_blank, is_literal, is_variable
+from owlbound.reasoning.owl.vocabulary import BUILT_IN_ANNOTATIONS, OWL, RDF, RDFS, is_reserved
+
+_Links = defaultdict[str, list[str]]
+_FILLERS = (OWL.someValuesFrom, OWL.allValuesFrom, OWL.onClass, OWL.onDataRange)
+_TELLING_PARTS = (*_FILLERS, *reserved.UNQUALIFIED, OWL.hasSelf, OWL.hasValue)
+
+
+@dataclass(frozen=True, slots=True)
+class Usage:
+    """What the facts, which the reader never sees, show about unreserved names."""
+
+    with_resources: frozenset[Name] = frozenset()  # predicates seen with an IRI or blank object
+    with_literals: frozenset[Name] = frozenset()
+    types: frozenset[Name] = frozenset()  # objects of rdf:type
+
+
+@dataclass(slots=True)
+class Kinds:
+    data_ranges: set[str] = field(default_factory=set)  # names and blank nodes; built-ins may be missing
+    object_properties: set[Name] = field(default_factory=set)
+    data_properties: set[Name] = field(default_factory=set)
+    annotation_properties: set[Name] = field(default_factory=set)
+    # Properties that facts or existential restrictions can give such values.
+    literal_valued: set[Name] = field(default_factory=set)
+    resource_valued: set[Name] = field(default_factory=set)
+    meant_for_literals: set[Name] = field(default_factory=set)  # by declaration or by range
+
+    def is_data_range(self, term: str) -> bool:
+        return term in self.data_ranges or reserved.is_built_in_datatype(term)
+
+    def is_annotation(self, term: str) -> bool:
+        return term in self.annotation_properties or term in BUILT_IN_ANNOTATIONS
+
+    def is_mixed(self, term: str) -> bool:
+        return term in self.object_properties and term in self.data_properties
+
+    def is_data_only(self, term: str) -> bool:
+        return term in self.data_properties and term not in self.object_properties
+
+
+def infer_kinds(graph: Graph, usage: Usage) -> Kinds:
+    kinds = Kinds(data_ranges=_data_ranges(graph, (), usage.types))
+    _Evidence(graph, kinds, usage).settle()
+    return kinds
+
+
+def infer_pattern_kinds(graph: Graph, known: Ontology) -> Kinds:
+    """A pattern cannot change the kind of a name that the ontology knows."""
+    terms = {term for triple in graph.triples for term in triple}
+    objects, data = terms & known.object_properties, terms & known.data_properties
+    kinds = Kinds(
+        data_ranges=_data_ranges(graph, terms & known.datatypes, known.classes),
+        annotation_properties=terms & known.annotation_properties,
+    )
+    _Evidence(graph, kinds, Usage(frozenset(objects), frozenset(data))).settle()
+    settled = objects | data
+    kinds.annotation_properties -= settled
+    kinds.object_properties = kinds.object_properties - settled | objects
+    kinds.data_properties = kinds.data_properties - settled | data
+    kinds.literal_valued = kinds.resource_valued = objects & data
+    for subject, predicate, value in graph.triples:
+        if is_variable(value) and (predicate == RDFS.range or predicate in _FILLERS):
+            owners = [subject] if predicate == RDFS.range else graph.values(subject, OWL.onProperty)
+            if any(map(kinds.is_data_only, owners)):
+                kinds.data_ranges.add(value)
+    return kinds
+
+
+def _spread(
+    seeds: Iterable[str], links: Mapping[str, Sequence[str]], barred: Container[str] = ()
+) -> set[str]:
+    reached = set(seeds)
+    pending = list(reached)
+    while pending:
+        for neighbour in links.get(pending.pop(), ()):
+            if neighbour not in reached and neighbour not in barred:
+                reached.add(neighbour)
+                pending.append(neighbour)
+    return reached
+
+
+def _data_ranges(graph: Graph, known: Iterable[Name], classes: Container[Name]) -> set[str]:
+    declared = set(known)
+    likely = set()
+    declared_classes = set(reserved.BUILT_IN_CLASSES)
+    links: _Links = defaultdict(list)
+    for subject, predicate, value in graph.triples:
+        if predicate == RDF.type:
+            if value in reserved.DATATYPE_DECLARATIONS:
+                declared.add(subject)
+            elif value == OWL.Class and not is_blank(subject):
+                declared_classes.add(subject)
+        elif predicate in (OWL.onDatatype, OWL.datatypeComplementOf):
+            likely.update((subject, value))
+        elif predicate == OWL.withRestrictions:
+            likely.add(subject)
+        elif predicate == OWL.onDataRange:
+            likely.add(value)
+        elif predicate == OWL.oneOf:
+            if any(map(is_literal, graph.members_if_list(value))):
+                likely.add(subject)
+        elif predicate in (OWL.unionOf, OWL.intersectionOf):
+            for member in graph.members_if_list(value):
+                links[member].append(subject)
+        elif predicate == OWL.equivalentClass:
+            links[subject].append(value)
+            links[value].append(subject)
+    barred = declared_classes | {term for term in likely.union(graph.nodes, links) if term in classes}
+    built_in = filter(reserved.is_built_in_datatype, links)
+    found = _spread(declared.union(likely - barred, built_in), links, barred)
+    return {term for term in found if not is_reserved(term) and not is_literal(term)}
+
+
+class _Evidence:
+    """Gathers what each triple suggests about properties, then spreads it along their hierarchy."""
+
+    def __init__(self, graph: Graph, kinds: Kinds, usage: Usage) -> None:
+        self.graph = graph
+        self.kinds = kinds
+        self.mentioned: set[str] = set()
+        self.declared: set[str] = set()
+        self.counted: set[str] = set()
+        self.objects: set[str] = set(reserved.BUILT_IN_OBJECT_PROPERTIES)
+        self.data: set[str] = set(reserved.BUILT_IN_DATA_PROPERTIES)
+        self.resource_valued = set(usage.with_resources)
+        self.literal_valued = set(usage.with_literals)
+        self.supers: _Links = defaultdict(list)
+        self.peers: _Links = defaultdict(list)
+
+    def settle(self) -> None:
+        kinds = self.kinds
+        for subject, predicate, value in self.graph.triples:
+            if predicate == RDF.type:
+                self._note_type(subject, value)
+            elif predicate == OWL.onProperty:
+                self._note_restriction(self.graph.about(subject), value)
+            elif predicate not in reserved.LIST_PARTS and predicate != RDFS.subClassOf:
+                self._note(subject, predicate, value)
+        kinds.annotation_properties -= self.declared
+        silent = kinds.annotation_properties | BUILT_IN_ANNOTATIONS
+        fixed = silent | reserved.BUILT_IN_PROPERTIES
+
+        def upwards(seeds: set[str]) -> set[str]:
+            return _spread(seeds - silent, self.supers, fixed)
+
+        objects = upwards(self.objects | self.resource_valued)
+        data = upwards(self.data | self.literal_valued | kinds.meant_for_literals)
+        # Only a property with no evidence of its own takes the kind of its neighbours.
+        decided = objects | data | fixed
+        objects = upwards(_spread(objects, self.peers, decided))
+        data = upwards(_spread(data, self.peers, decided))
+        objects |= self.mentioned - data - silent
+
+        kinds.object_properties = set(filter(self._is_property_name, objects))
+        kinds.data_properties = set(filter(self._is_property_name, data))
+        kinds.resource_valued = upwards(self.resource_valued | (self.counted - data))
+        kinds.literal_valued = upwards(self.literal_valued | (self.counted - objects))
+
+    def _is_property_name(self, term: str) -> bool:
+        if is_reserved(term):
+            return term in reserved.BUILT_IN_PROPERTIES and term in self.mentioned
+        return not is_blank(term) and not is_literal(term)
+
+    def _note_type(self, subject: str, kind: str) -> None:
+        if kind in reserved.ANNOTATION_DECLARATIONS:
+            if not is_reserved(subject) and not is_blank(subject):
+                self.kinds.annotation_properties.add(subject)
+        elif kind in reserved.PROPERTY_DECLARATIONS or kind in reserved.CHARACTERISTICS:
+            self.mentioned.add(subject)
+            if kind in (OWL.ObjectProperty, OWL.DatatypeProperty):
+                self.declared.add(subject)
+            if kind == OWL.DatatypeProperty:
+                self.kinds.meant_for_literals.add(subject)
+            elif kind == OWL.ReflexiveProperty:
+                self.resource_valued.add(subject)
+            elif kind not in (RDF.Property, OWL.DeprecatedProperty, OWL.FunctionalProperty):
+                self.objects.add(subject)
+
+    def _note_restriction(self, about: Mapping[str, Sequence[str]], name: str) -> None:
+        self.mentioned.add(name)
+        for predicate in _TELLING_PARTS:
+            if predicate not in about:
+                continue
+            value = about[predicate][0]
+            if predicate in reserved.UNQUALIFIED:
+                self.counted.add(name)
+            elif predicate == OWL.hasSelf:
+                self.resource_valued.add(name)
+            elif predicate == OWL.hasValue and not is_variable(value):
+                (self.literal_valued if is_literal(value) else self.resource_valued).add(name)
+            elif predicate in _FILLERS and (on_data := self._is_data_filler(value)) is not None:
+                if predicate == OWL.allValuesFrom:
+                    (self.data if on_data else self.objects).add(name)
+                else:
+                    (self.literal_valued if on_data else self.resource_valued).add(name)
+
+    def _is_data_filler(self, filler: str) -> bool | None:
+        if self.kinds.is_data_range(filler):
+            return True
+        unusable = is_literal(filler) or (is_reserved(filler) and filler not in reserved.BUILT_IN_CLASSES)
+        return None if unusable or is_variable(filler) else False
+
+    def _note(self, subject: str, predicate: str, value: str) -> None:
+        graph = self.graph
+        if predicate == RDFS.subPropertyOf:
+            self._link([subject, value])
+            self.supers[subject].append(value)
+        elif predicate == OWL.equivalentProperty:
+            self._link([subject, value])
+            self.supers[subject].append(value)
+            self.supers[value].append(subject)
+        elif predicate == OWL.propertyDisjointWith:
+            self._link([subject, value])
+        elif predicate == OWL.members and OWL.AllDisjointProperties in graph.values(subject, RDF.type):
+            self._link(graph.members_if_list(value))
+        elif predicate == RDFS.domain:
+            self.mentioned.add(subject)
+        elif predicate == RDFS.range:
+            self.mentioned.add(subject)
+            if (on_data := self._is_data_filler(value)) is not None:
+                (self.kinds.meant_for_literals if on_data else self.objects).add(subject)
+        elif predicate == OWL.inverseOf:
+            self.mentioned.update((subject, value))
+            self.resource_valued.update((subject, value))
+        elif predicate == OWL.propertyChainAxiom:
+            self._note_chain(graph.members_if_list(value), subject)
+        elif predicate == OWL.hasKey:
+            self.mentioned.update(graph.members_if_list(value))
+        elif predicate == OWL.assertionProperty:
+            self.mentioned.add(value)
+            (self.data if graph.values(subject, OWL.targetValue) else self.objects).add(value)
+        elif predicate in reserved.BUILT_IN_PROPERTIES:
+            self.mentioned.add(predicate)
+        elif predicate not in reserved.PREDICATES and not is_reserved(predicate):
+            if not is_variable(value) and not is_variable(predicate):
+                (self.literal_valued if is_literal(value) else self.resource_valued).add(predicate)
+
+    def _note_chain(self, chain: list[str], sup: str) -> None:
+        self.mentioned.update(chain, [sup])
+        if len(chain) == 1:
+            self._note(chain[0], RDFS.subPropertyOf, sup)
+        else:
+            self.objects.update(chain)
+            self.resource_valued.add(sup)
+
+    def _link(self, properties: list[str]) -> None:
+        self.mentioned.update(properties)
+        for first, second in pairwise(properties):
+            self.peers[first].append(second)
+            self.peers[second].append(first)
