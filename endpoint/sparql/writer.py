@@ -51,7 +51,7 @@ from owlbound.endpoint.sparql.updates import (
     Quad,
     Update,
 )
-from owlbound.endpoint.sparql.walk import in_scope, is_variable, variable_uses
+from owlbound.endpoint.sparql.walk import in_scope, is_variable, variable_uses, walk
 from owlbound.reasoning.paths import Alternative, Except, Path, Repeat, Reverse, Sequence
 
 _INFIX = frozenset({"||", "&&", "=", "!=", "<", ">", "<=", ">=", "+", "-", "*", "/"})
@@ -69,15 +69,27 @@ def write_pattern(pattern: Pattern) -> str:
 
 
 def write_update(update: Update) -> str:
-    writer = _Writer([each.where for each in update.operations if isinstance(each, Modify)])
-    texts, base = [], None
+    """pyoxigraph reads BASE only at the start. A second is written only if operations call ``IRI()`` under
+    different bases; give it such a request one operation at a time.
+    """
+    modifications = [each for each in update.operations if isinstance(each, Modify)]
+    writer = _Writer([each.where for each in modifications])
+    first_base = base = next(
+        (each.base for each in [*filter(_reads_base, modifications), *modifications]), None
+    )
+    texts = []
     for operation in update.operations:
         prologue = ""
-        if isinstance(operation, Modify) and operation.base != base:
+        if isinstance(operation, Modify) and operation.base != base and _reads_base(operation):
             base = operation.base
             prologue = _base(base)
         texts.append(prologue + writer.operation(operation))
-    return " ;\n".join(texts)
+    return _base(first_base) + " ;\n".join(texts)
+
+
+def _reads_base(modify: Modify) -> bool:
+    calls = (node.function for node in walk(modify.where) if isinstance(node, Call))
+    return modify.base is not None and any(function in ("IRI", "URI") for function in calls)
 
 
 class _Writer:
