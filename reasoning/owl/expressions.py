@@ -89,7 +89,7 @@ class ExpressionReader:
         if self.kinds.is_data_range(term):
             raise Unreadable(f"the data range {show(term)} is used as a class")
         if is_blank(term):
-            if self.graph.parts(term) or OWL.Restriction in self.graph.values(term, RDF.type):
+            if self.graph.parts(term):
                 return self._nested(term, self._built_classes, self.class_built_by)
             if not self._blank_classes:
                 raise Unreadable(f"{term} has no definition")

@@ -98,7 +98,7 @@ class Graph:
             return []
 
     def parts(self, node: str) -> list[Triple]:
-        """The triples that build a node, with their typing. None if nothing builds it."""
+        """The triples that build a node, with their typing. Empty if nothing builds it."""
         if node not in self._parts:
             about = self.about(node)
             found = [
@@ -107,7 +107,7 @@ class Graph:
                 if is_part(predicate) or (predicate == OWL.inverseOf and is_blank(node))
                 for value in values
             ]
-            if found:
+            if found or OWL.Restriction in about.get(RDF.type, ()):
                 found += [(node, RDF.type, kind) for kind in about.get(RDF.type, ()) if kind in _PART_TYPES]
             self._parts[node] = found
         return self._parts[node]
@@ -118,7 +118,7 @@ class Graph:
         seen = set()
         for subject, predicate, value in found:
             for node in (subject, value):
-                if node in seen or not (is_blank(node) or (node is value and self._nests(predicate, node))):
+                if node in seen or not (is_blank(node) or (node == value and self._nests(predicate, node))):
                     continue
                 seen.add(node)
                 parts = self.parts(node)

@@ -78,9 +78,8 @@ def infer_pattern_kinds(graph: Graph, known: Ontology) -> Kinds:
     return kinds
 
 
-def _spread(
-    seeds: Iterable[str], links: Mapping[str, Sequence[str]], barred: Container[str] = ()
-) -> set[str]:
+def spread(seeds: Iterable[str], links: Mapping[str, Sequence[str]], barred: Container[str] = ()) -> set[str]:
+    """The seeds, and all that links lead to from them without entering `barred`."""
     reached = set(seeds)
     pending = list(reached)
     while pending:
@@ -93,7 +92,7 @@ def _spread(
 
 def _data_ranges(graph: Graph, known: Iterable[Name], classes: Container[Name]) -> set[str]:
     declared = set(known)
-    likely = set()
+    likely: set[str] = set()
     declared_classes = set(reserved.BUILT_IN_CLASSES)
     links: _Links = defaultdict(list)
     for subject, predicate, value in graph.triples:
@@ -119,7 +118,7 @@ def _data_ranges(graph: Graph, known: Iterable[Name], classes: Container[Name]) 
             links[value].append(subject)
     barred = declared_classes | {term for term in likely.union(graph.nodes, links) if term in classes}
     built_in = filter(reserved.is_built_in_datatype, links)
-    found = _spread(declared.union(likely - barred, built_in), links, barred)
+    found = spread(declared.union(likely - barred, built_in), links, barred)
     return {term for term in found if not is_reserved(term) and not is_literal(term)}
 
 
@@ -153,14 +152,14 @@ class _Evidence:
         fixed = silent | reserved.BUILT_IN_PROPERTIES
 
         def upwards(seeds: set[str]) -> set[str]:
-            return _spread(seeds - silent, self.supers, fixed)
+            return spread(seeds - silent, self.supers, fixed)
 
         objects = upwards(self.objects | self.resource_valued)
         data = upwards(self.data | self.literal_valued | kinds.meant_for_literals)
         # Only a property with no evidence of its own takes the kind of its neighbours.
         decided = objects | data | fixed
-        objects = upwards(_spread(objects, self.peers, decided))
-        data = upwards(_spread(data, self.peers, decided))
+        objects = upwards(spread(objects, self.peers, decided))
+        data = upwards(spread(data, self.peers, decided))
         objects |= self.mentioned - data - silent
 
         kinds.object_properties = set(filter(self._is_property_name, objects))
@@ -243,9 +242,8 @@ class _Evidence:
             (self.data if graph.values(subject, OWL.targetValue) else self.objects).add(value)
         elif predicate in reserved.BUILT_IN_PROPERTIES:
             self.mentioned.add(predicate)
-        elif predicate not in reserved.PREDICATES and not is_reserved(predicate):
-            if not is_variable(value) and not is_variable(predicate):
-                (self.literal_valued if is_literal(value) else self.resource_valued).add(predicate)
+        elif not (is_reserved(predicate) or is_variable(predicate) or is_variable(value)):
+            (self.literal_valued if is_literal(value) else self.resource_valued).add(predicate)
 
     def _note_chain(self, chain: list[str], sup: str) -> None:
         self.mentioned.update(chain, [sup])

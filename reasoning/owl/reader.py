@@ -125,7 +125,7 @@ class _OntologyReader:
                 self._report(triples, Unreadable("SWRL rules are not supported"))
 
     def _report_imports(self) -> None:
-        present = set()
+        present: set[str] = set()
         for subject, predicate, value in self.graph.triples:
             if predicate == OWL.versionIRI:
                 present.update((subject, value))
@@ -171,7 +171,7 @@ class _OntologyReader:
                 else:
                     self.expressions.filler(node)
             except Unreadable as error:
-                self._report(tuple(self.graph.parts(node)) or ((node, RDF.type, OWL.Restriction),), error)
+                self._report(tuple(self.graph.parts(node)), error)
 
     def _collect_names(self) -> None:
         ontology, kinds = self.ontology, self.kinds
