@@ -60,7 +60,12 @@ def utf8_chunks(stream: BinaryIO, name: str) -> Iterator[bytes]:
     chunks = _unpacked(stream, name)
     head = next(chunks, b"")
     encoding, mark = _encoding_of(head, name)
-    text = _without_crlf(_transcoded(chain([head[len(mark) :]], chunks), encoding, name))
+    text = _transcoded(chain([head[len(mark) :]], chunks), encoding, name)
+    if b"\n" not in head and head.count(b"\r") > 1:
+        # A lone CR ends a line only in a file with no LF. Elsewhere it may be part of a literal.
+        text = (chunk.replace(b"\r", b"\n") for chunk in _without_crlf(text))
+    else:
+        text = _without_crlf(text)
     # The declaration would now be false. Blanks in its place keep the columns.
     yield _DECLARED_ENCODING.sub(lambda found: found[1].ljust(len(found[0])), next(text, b""))
     yield from text

@@ -69,6 +69,11 @@ def test_all_of_xml_is_read(load, text):
     assert load(text) == QUAD
 
 
+def test_lone_carriage_returns(load):
+    assert load(SAMPLES["turtle"].replace("\n", "\r")) == QUAD
+    assert "\\r" in load('<http://e/a> <http://e/p> """\r\r""" .\n')
+
+
 def test_named_graphs(load):
     quad = "<http://e/a> <http://e/p> <http://e/b> <http://e/g> .\n"
     assert load(quad, "a.ttl") == load("<http://e/g> { <http://e/a> <http://e/p> <http://e/b> }") == quad
