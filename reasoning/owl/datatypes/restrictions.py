@@ -1,0 +1,194 @@
+"""What a datatype with its facets means: intervals on lines, or conditions on text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from owlbound.reasoning.owl.axioms import DataNot, DataOneOf, DataRange, Datatype
+from owlbound.reasoning.owl.datatypes import lines, times, values
+from owlbound.reasoning.owl.datatypes.errors import UnsupportedRange
+from owlbound.reasoning.owl.datatypes.lines import AFTER, BEFORE, Cut, Line
+from owlbound.reasoning.owl.datatypes.literals import INTEGER_TYPES, LANGUAGE_TAG, value_of
+from owlbound.reasoning.owl.datatypes.patterns import STRING_TYPES, compiled
+from owlbound.reasoning.owl.datatypes.values import Value
+from owlbound.reasoning.owl.vocabulary import OWL, RDF, RDFS, XSD
+
+EVERYTHING = Datatype(RDFS.Literal)
+
+# Whether the facet is a lower bound, and on which side of its value it cuts.
+_ORDER_FACETS = {
+    XSD.minInclusive: (True, BEFORE),
+    XSD.minExclusive: (True, AFTER),
+    XSD.maxInclusive: (False, AFTER),
+    XSD.maxExclusive: (False, BEFORE),
+}
+_LENGTH_FACETS = (XSD.length, XSD.minLength, XSD.maxLength)
+
+
+@dataclass(frozen=True, slots=True)
+class Intervals:
+    space: str
+    on: dict[Line, tuple[Cut, Cut]]
+
+    def holds(self, value: Value) -> bool:
+        place = lines.place_of(value) if value.space == self.space else None
+        if place is None or place[0] not in self.on:
+            return False
+        low, high = self.on[place[0]]
+        return low <= (place[1], BEFORE) < high
+
+    def allows(self, facet: str) -> bool:
+        return facet in _ORDER_FACETS and self.space not in lines.UNORDERED
+
+    def narrowed(self, facet: str, bound: Value) -> Intervals | None:
+        """None if the facet cannot have this value."""
+        place = lines.place_of(bound)
+        if place is None or bound.space != self.space:
+            return None
+        if place[0] in lines.NOT_A_NUMBER.values():
+            return Intervals(self.space, {})
+        is_lower, side = _ORDER_FACETS[facet]
+        narrower = {}
+        for line, (low, high) in self.on.items():
+            if line in lines.NOT_A_NUMBER.values():
+                continue
+            cut = (place[1], side)
+            if self.space in lines.FLOATS and place[1] in (-1, 0):
+                # For facets the two zeros are equal.
+                cut = (-1, BEFORE) if side == BEFORE else (0, AFTER)
+            elif self.space in lines.LOCAL and line is not place[0]:
+                # Times with and without an offset are ordered only if every offset would agree.
+                margin = times.MAX_OFFSET * 60
+                cut = (place[1] + margin, AFTER) if is_lower else (place[1] - margin, BEFORE)
+            low, high = (max(low, cut), high) if is_lower else (low, min(high, cut))
+            if low < high:
+                narrower[line] = (low, high)
+        return Intervals(self.space, narrower)
+
+
+@dataclass(frozen=True, slots=True)
+class Texts:
+    """Sequences of characters or octets."""
+
+    spaces: tuple[str, ...]
+    patterns: tuple[str, ...] = ()
+    languages: tuple[str, ...] = ()
+    shortest: int = 0
+    longest: int | None = None
+
+    def holds(self, value: Value) -> bool:
+        if value.space not in self.spaces:
+            return False
+        text, tag = value.key if value.space == values.TAGGED else (value.key, "")
+        return (
+            self.takes_length(len(text))
+            and self.takes_tag(tag)
+            and all(compiled(pattern).matches(text) for pattern in self.patterns)
+        )
+
+    def takes_length(self, length: int) -> bool:
+        return self.shortest <= length and (self.longest is None or length <= self.longest)
+
+    def takes_tag(self, tag: str) -> bool:
+        """Basic filtering, as in section 3.3.1 of RFC 4647."""
+        return all(tag and (each == "*" or f"{tag}-".startswith(f"{each}-")) for each in self.languages)
+
+    def allows(self, facet: str) -> bool:
+        if facet == XSD.pattern:
+            return self.spaces[0] not in (values.HEX, values.BASE64)
+        return facet in _LENGTH_FACETS or (facet == RDF.langRange and values.TAGGED in self.spaces)
+
+    def narrowed(self, facet: str, bound: Value) -> Texts | None:
+        """None if the facet cannot have this value."""
+        space, key = bound
+        if facet in _LENGTH_FACETS:
+            if space != values.REAL or key.denominator != 1 or key < 0:
+                return None
+            shortest = self.shortest if facet == XSD.maxLength else max(self.shortest, key)
+            keeps_longest = facet == XSD.minLength or (self.longest is not None and self.longest < key)
+            return replace(self, shortest=shortest, longest=self.longest if keeps_longest else key)
+        if space != values.STRING:
+            return None
+        if facet == XSD.pattern:
+            return replace(self, patterns=(*self.patterns, compiled(key).text))
+        if key != "*" and not LANGUAGE_TAG.fullmatch(key):
+            return None
+        return replace(self, languages=(*self.languages, key.lower()))
+
+
+Restriction = Intervals | Texts
+
+
+def _whole(*members: Line) -> Intervals:
+    return Intervals(members[0].space, {line: (line.low, line.high) for line in members})
+
+
+_DATATYPES: dict[str, Restriction] = {
+    OWL.real: _whole(lines.INTEGERS, lines.DECIMALS, lines.RECURRING, lines.IRRATIONALS),
+    OWL.rational: _whole(lines.INTEGERS, lines.DECIMALS, lines.RECURRING),
+    XSD.decimal: _whole(lines.INTEGERS, lines.DECIMALS),
+    **{
+        XSD[name]: Intervals(values.REAL, {lines.INTEGERS: ((least, BEFORE), (most, AFTER))})
+        for name, (least, most) in INTEGER_TYPES.items()
+    },
+    **{XSD[space]: _whole(line, lines.NOT_A_NUMBER[space]) for space, line in lines.FLOATS.items()},
+    **{XSD[space]: _whole(line, lines.ZONED[space]) for space, line in lines.LOCAL.items()},
+    XSD.dateTimeStamp: _whole(lines.ZONED[values.DATE_TIME]),
+    **{(RDF if space == values.XML else XSD)[space]: _whole(line) for space, line in lines.UNORDERED.items()},
+    **{XSD[space]: Texts((space,)) for space in (values.STRING, values.ANY_URI, values.HEX, values.BASE64)},
+    **{XSD[name]: Texts((values.STRING,), (pattern,)) for name, pattern in STRING_TYPES.items()},
+    RDF.PlainLiteral: Texts((values.STRING, values.TAGGED)),
+    RDF.langString: Texts((values.TAGGED,)),
+}
+
+
+@lru_cache(maxsize=4096)
+def restriction_of(datatype: Datatype) -> Restriction:
+    """For any datatype but EVERYTHING."""
+    if datatype.name == RDFS.Literal:
+        raise UnsupportedRange(f"no facet applies to {datatype.name}")
+    if datatype.name not in _DATATYPES:
+        raise UnsupportedRange(f"the datatype {datatype.name} is not supported")
+    restriction = _DATATYPES[datatype.name]
+    for facet, literal in datatype.facets:
+        if not restriction.allows(facet):
+            raise UnsupportedRange(f"the facet {facet} does not apply to {datatype.name}")
+        narrower = restriction.narrowed(facet, value_of(literal)) if literal.startswith('"') else None
+        if narrower is None:
+            raise UnsupportedRange(f"{literal} is no value for the facet {facet} of {datatype.name}")
+        restriction = narrower
+    return restriction
+
+
+@lru_cache(maxsize=4096)
+def members_of(enumeration: DataOneOf) -> dict[Value, str]:
+    """Each value, with a literal for it."""
+    members: dict[Value, str] = {}
+    for literal in enumeration.literals:
+        if not literal.startswith('"'):
+            raise UnsupportedRange(f"{literal} is in an enumeration of literals, but is not one")
+        value = value_of(literal)
+        if not value.known:
+            problem = "is ill-typed" if value.ill_typed else "has a datatype that is not supported"
+            raise UnsupportedRange(f"the enumerated literal {literal} {problem}")
+        members.setdefault(value, literal)
+    return members
+
+
+def leaves(range: DataRange) -> Iterator[Datatype | DataOneOf]:
+    if isinstance(range, Datatype | DataOneOf):
+        yield range
+    else:
+        for operand in (range.operand,) if isinstance(range, DataNot) else range.operands:
+            yield from leaves(operand)
+
+
+def check_range(range: DataRange) -> None:
+    """Raise UnsupportedRange unless we can tell which values the range holds."""
+    for leaf in leaves(range):
+        if isinstance(leaf, DataOneOf):
+            members_of(leaf)
+        elif leaf != EVERYTHING:
+            restriction_of(leaf)
