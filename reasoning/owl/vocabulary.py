@@ -33,7 +33,13 @@ BUILT_IN_ANNOTATIONS = frozenset(
     [RDFS[name] for name in ("label", "comment", "seeAlso", "isDefinedBy")]
     + [
         OWL[name]
-        for name in ("deprecated", "versionInfo", "priorVersion", "backwardCompatibleWith", "incompatibleWith")
+        for name in (
+            "deprecated",
+            "versionInfo",
+            "priorVersion",
+            "backwardCompatibleWith",
+            "incompatibleWith",
+        )
     ]
 )
 

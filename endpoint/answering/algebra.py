@@ -1,0 +1,167 @@
+"""Gives every pattern of a query its two sides."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from owlbound.endpoint.answering.basic import USER_GRAPH, BasicPatterns, Place
+from owlbound.endpoint.answering.request import Refused
+from owlbound.endpoint.answering.sides import TRUE, Sides, combined, optional
+from owlbound.endpoint.answering.tables import Tables
+from owlbound.endpoint.sparql import tree, walk
+from owlbound.endpoint.sparql.tree import Expression, Pattern
+from owlbound.store import graphs
+
+VOLATILE = frozenset({"RAND", "UUID", "STRUUID", "BNODE", "NOW"})
+_IGNORE_REPEATS = frozenset({"MIN", "MAX", "SAMPLE"})
+
+
+def with_columns(node: Pattern) -> Pattern:
+    """Every ``SELECT *`` spelt out, so that the variables which we add stay out of the results."""
+    node = walk.map_children(node, with_columns, _with_columns_inside)
+    if isinstance(node, tree.Select) and node.columns is None and (names := walk.in_scope(node)):
+        return replace(node, columns=tuple(map(tree.Column, names)))
+    return node
+
+
+def _with_columns_inside(expression: Expression) -> Expression:
+    return walk.map_children(expression, with_columns, _with_columns_inside)
+
+
+def spelt_out(query: tree.Query) -> tree.Query:
+    body = (
+        with_columns(query.body)
+        if query.form == "SELECT"
+        else walk.map_children(query.body, with_columns, _with_columns_inside)
+    )
+    assert isinstance(body, tree.Select)
+    return replace(query, body=body)
+
+
+class Algebra:
+    """``count`` evaluates a pattern. Both sides having as many rows shows that they are the same."""
+
+    def __init__(
+        self, basics: BasicPatterns, tables: Tables, count: Callable[[Pattern], int], is_volatile: bool
+    ) -> None:
+        self._basics, self._tables, self._count, self._is_volatile = basics, tables, count, is_volatile
+
+    def pattern(self, node: Pattern, place: Place) -> Sides[Pattern]:
+        match node:
+            case tree.Basic():
+                return self._basics.sides(node, place)
+            case tree.Values():
+                return Sides.exactly(lambda: node)
+            case tree.Join(left, right):
+                first = self.pattern(left, place)
+                return combined(tree.Join, [first, self.pattern(right, self._basics.binding(left, place))])
+            case tree.Union(branches):
+                return combined(
+                    lambda *each: tree.Union(each), [self.pattern(branch, place) for branch in branches]
+                )
+            case tree.Minus(left, right):
+                first = self.pattern(left, place)
+                removed = self.pattern(right, replace(self._basics.binding(left, place), distinct=True))
+                return combined(tree.Minus, [first, removed.swapped()])
+            case tree.LeftJoin(left, right, condition):
+                first = self.pattern(left, place)
+                beside = self._basics.binding(left, place)
+                second, test = self.pattern(right, beside), self.condition(condition or TRUE, beside)
+                return optional(first, second, test, self._tables.variable())
+            case tree.Filter(inner, condition):
+                rows = self.pattern(inner, place)
+                return combined(
+                    tree.Filter, [rows, self.condition(condition, self._basics.binding(inner, place))]
+                )
+            case tree.Bind(inner, variable, expression):
+                rows, value = (
+                    self.pattern(inner, place),
+                    self.value(expression, self._basics.binding(inner, place)),
+                )
+                return combined(lambda a, b: tree.Bind(a, variable, b), [rows, value])
+            case tree.Graph(name, inner) if name in (graphs.LOWER, graphs.UPPER):
+                return self.pattern(inner, replace(place, graph=name, is_native=False, bound_by={}))
+            case tree.Graph(name, inner):
+                rows = self.pattern(inner, replace(place, graph=USER_GRAPH, is_correlated=True, bound_by={}))
+                return combined(lambda a: tree.Graph(name, a), [rows])
+            case tree.Service():
+                raise Refused("SERVICE is refused: this server fetches nothing from other addresses")
+        return self.select(node, place)
+
+    def condition(self, expression: Expression, place: Place) -> Sides[Expression]:
+        """The lower side is true only where the condition certainly is, and the upper side wherever it may be."""
+        match expression:
+            case tree.Exists(inner):
+                inside = replace(place, distinct=True, is_correlated=True)
+                quick = self._basics.exists(inner, inside) if isinstance(inner, tree.Basic) else None
+                return quick or combined(tree.Exists, [self.pattern(inner, inside)])
+            case tree.Call("!", (operand,)):
+                return combined(lambda a: tree.Call("!", (a,)), [self.condition(operand, place).swapped()])
+            case tree.Call("&&" | "||" as operator, operands):
+                return combined(
+                    lambda *each: tree.Call(operator, each),
+                    [self.condition(each, place) for each in operands],
+                )
+        return self.value(expression, place)
+
+    def value(self, expression: Expression, place: Place) -> Sides[Expression]:
+        match expression:
+            case tree.Exists():
+                return self.condition(expression, place).without_promise()
+            case tree.Call(function, arguments):
+                return combined(
+                    lambda *each: tree.Call(function, each), [self.value(each, place) for each in arguments]
+                )
+            case tree.Aggregate(argument=argument) if argument is not None:
+                return combined(lambda a: replace(expression, argument=a), [self.value(argument, place)])
+        return Sides.exactly(lambda: expression)
+
+    def inside(self, node: tree.Select, place: Place) -> Place:
+        """The place of the WHERE clause."""
+        if walk.is_grouped(node):
+            aggregates = [
+                each
+                for each in walk.walk(replace(node, where=tree.Basic()))
+                if isinstance(each, tree.Aggregate)
+            ]
+            distinct = all(each.distinct or each.function in _IGNORE_REPEATS for each in aggregates)
+        else:
+            distinct = (
+                node.distinct or node.reduced or (place.distinct and node.limit is None and not node.offset)
+            )
+        return replace(place, distinct=distinct and not self._is_volatile, bound_by={})
+
+    def select(self, node: tree.Select, place: Place) -> Sides[Pattern]:
+        inside = self.inside(node, place)
+        rows = self.pattern(node.where, inside)
+        if walk.is_grouped(node):
+            rows = self.met(rows, node.where, place).without_promise()
+        expressions = [child for child in walk.children(replace(node, where=tree.Basic(), values=None))[1:]]
+        values = [self.value(each, inside) for each in expressions if not isinstance(each, tree.Pattern)]
+
+        def build(where: Pattern, *given: Expression) -> tree.Select:
+            supply = dict(zip(expressions, given, strict=True))
+            rebuilt = walk.map_children(node, lambda child: child, supply.__getitem__)
+            return replace(rebuilt, where=where, limit=None, offset=0)
+
+        whole: Sides[Pattern] = combined(build, [rows, *values])
+        if node.limit is None and not node.offset:
+            return whole
+        if not isinstance(node.where, tree.Basic):
+            whole = self.met(whole, node, place)
+        # Some certain rows are as good as any others, unless it matters which rows come first.
+        any_will_do = whole.is_sound and not node.order_by and not node.offset
+        sliced: Sides[Pattern] = combined(
+            lambda select: replace(select, limit=node.limit, offset=node.offset), [whole]
+        )
+        return sliced if sliced.is_exact else replace(sliced, is_sound=any_will_do, is_complete=False)
+
+    def met(self, sides: Sides[Pattern], node: Pattern, place: Place) -> Sides[Pattern]:
+        """Exact after all, if what the sides differ in is filtered or projected away."""
+        comparable = sides.is_sound and sides.is_complete and not (place.is_correlated or self._is_volatile)
+        if sides.is_exact or not comparable or isinstance(node, tree.Basic):
+            return sides
+        return (
+            Sides.exactly(sides.lower) if self._count(sides.lower()) == self._count(sides.upper()) else sides
+        )

@@ -1,0 +1,158 @@
+"""The two sides of a basic graph pattern."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from owlbound.endpoint.answering.request import UNSELECTED, Request
+from owlbound.endpoint.answering.sides import Sides
+from owlbound.endpoint.answering.snapshot import Snapshot
+from owlbound.endpoint.answering.tables import Tables
+from owlbound.endpoint.sparql import tree, walk
+from owlbound.reasoning import whole
+from owlbound.reasoning.query.ladder import Step, at_stage
+from owlbound.reasoning.query.pattern import Pattern, Question
+from owlbound.reasoning.query.plain import match_plainly
+from owlbound.reasoning.query.scope import Options
+from owlbound.reasoning.relations import Relation
+from owlbound.store import graphs
+
+# What a pattern is matched against. The bounds go by their graph's name.
+ENTAILED, UNENTAILED, USER_GRAPH = "entailed", "the default graph as asserted", "a graph of the user's"
+_FEW_ROWS = 2000  # cheaper to list than to match again
+_MOST_ROWS_WITHOUT_INDEX = 100_000
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where in the query a pattern stands."""
+
+    graph: str
+    distinct: bool  # whether it does not matter how often a row occurs
+    is_correlated: bool = False  # inside EXISTS, where it cannot be evaluated alone
+    is_native: bool = True  # whether Oxigraph's active graph is the same graph
+    # Patterns that certainly bind a variable in every row that this one's rows will meet.
+    bound_by: Mapping[str, Pattern] = field(default_factory=dict)
+
+
+class BasicPatterns:
+    def __init__(
+        self, snapshot: Snapshot, request: Request, query: tree.Query, options: Options, tables: Tables
+    ) -> None:
+        self._snapshot, self._request, self._options, self._tables = snapshot, request, options, tables
+        self._uses = walk.variable_uses(query)
+        self._wants_all = any(
+            node == tree.Aggregate("COUNT", None, distinct=True)
+            for node in walk.walk(query)
+            if isinstance(node, tree.Aggregate)
+        )
+        self._patterns: dict[tuple[int, bool], Pattern] = {}
+        self.stage: str | None = None  # to see the answer as it was after one rung
+
+    @property
+    def planned(self) -> list[Pattern]:
+        return list(self._patterns.values())
+
+    def question(self, basic: tree.Basic, place: Place) -> Question:
+        own: Counter[str] = walk.variable_uses(basic)
+        wanted = [name for name in walk.in_scope(basic) if self._wants_all or self._uses[name] > own[name]]
+        unselected = own.keys() - set(wanted) if self._request.existential == UNSELECTED else ()
+        return Question(
+            [(t.subject, t.predicate, t.object) for t in basic.triples],
+            wanted,
+            place.distinct,
+            sorted(unselected),
+        )
+
+    def pattern(self, basic: tree.Basic, place: Place) -> Pattern:
+        key = id(basic), place.distinct
+        if key not in self._patterns:
+            self._patterns[key] = Pattern(
+                self._snapshot.kb, self.question(basic, place), self._options, place.bound_by
+            )
+        return self._patterns[key]
+
+    def step(self, pattern: Pattern) -> Step:
+        return at_stage(pattern.steps, self.stage) if self.stage else pattern.steps[-1]
+
+    def is_native(self, pattern: Pattern) -> bool:
+        """Whether Oxigraph can answer it exactly, as it stands."""
+        return pattern.is_settled and pattern.is_stored
+
+    def sides(self, basic: tree.Basic, place: Place) -> Sides[tree.Pattern]:
+        if not basic.triples or place.graph == USER_GRAPH:
+            return Sides.exactly(lambda: basic)
+        pattern = self.pattern(basic, place)
+        if place.graph != ENTAILED:
+            return self._over_one_graph(basic, place, pattern)
+        if self.is_native(pattern) and place.is_native and self._snapshot.has_index:
+            return Sides.exactly(lambda: basic)
+        step = self.step(pattern)
+        lower = cache(lambda: self._listed(basic, place, pattern, step.lower))
+        if step.is_exact:
+            return Sides.exactly(lower)
+        return Sides(
+            lower, cache(lambda: self._listed(basic, place, pattern, step.upper)), True, step.is_complete
+        )
+
+    def exists(self, basic: tree.Basic, place: Place) -> Sides[tree.Expression] | None:
+        """A quicker EXISTS for a pattern whose rows are listed anyway."""
+        if (
+            not basic.triples
+            or place.graph != ENTAILED
+            or self.is_native(pattern := self.pattern(basic, place))
+        ):
+            return None
+        step, wanted = self.step(pattern), pattern.question.wanted
+        lower = cache(lambda: self._tables.lookup(step.lower, wanted))
+        if step.is_exact:
+            return Sides.exactly(lower)
+        return Sides(lower, cache(lambda: self._tables.lookup(step.upper, wanted)), True, step.is_complete)
+
+    def _listed(self, basic: tree.Basic, place: Place, pattern: Pattern, rows: Relation) -> tree.Pattern:
+        """Of many rows, Oxigraph is told only those that it does not find by itself."""
+        wanted = pattern.question.wanted
+        if place.is_native and pattern.is_stored and (self.is_native(pattern) or not pattern.has_paths):
+            rows, size = rows.kept(self._snapshot.db)
+            if size > (_FEW_ROWS if self._snapshot.has_index else _MOST_ROWS_WITHOUT_INDEX):
+                if self.is_native(pattern):
+                    return basic
+                extra, size = rows.with_sql(f"({rows.sql}) EXCEPT ALL ({pattern.stored().sql})").kept(
+                    self._snapshot.db
+                )
+                return tree.Union((basic, self._tables.pattern(extra, wanted))) if size else basic
+        return self._tables.pattern(rows, wanted)
+
+    def _over_one_graph(self, basic: tree.Basic, place: Place, pattern: Pattern) -> Sides[tree.Pattern]:
+        """A bound, or the asserted triples, matched as plain SPARQL would."""
+        kb, summary = self._snapshot.kb, self._snapshot.kb.summary
+
+        def rows() -> tree.Pattern:
+            if place.is_native:
+                return basic
+            triples = (
+                whole.lower_graph(summary) if place.graph == graphs.LOWER else whole.upper_graph(summary)
+            )
+            question = pattern.question
+            return self._tables.pattern(match_plainly(kb, question, triples, self._options), question.wanted)
+
+        once, is_all = cache(rows), self.is_native(pattern)
+        if place.graph == UNENTAILED:
+            is_all = is_all and not summary.has_axioms
+        if place.graph == graphs.UPPER:
+            is_complete = pattern.is_in_upper_graph
+            is_exact = is_all and not summary.upper.witness_keys
+            return Sides(once, once, is_exact, is_complete, is_exact)
+        return Sides(once, once, True, is_all, is_all)
+
+    def binding(self, left: tree.Pattern, place: Place) -> Place:
+        """The place of a pattern whose rows matter only if they agree with a row of ``left``."""
+        while isinstance(left, tree.Join | tree.LeftJoin | tree.Minus | tree.Filter | tree.Bind):
+            left = left.pattern if isinstance(left, tree.Filter | tree.Bind) else left.left
+        known = [pattern for (node, _), pattern in self._patterns.items() if node == id(left)]
+        if place.graph != ENTAILED or not known:
+            return replace(place, bound_by={})
+        return replace(place, bound_by=dict.fromkeys(known[0].question.wanted, known[0]))

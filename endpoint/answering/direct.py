@@ -1,0 +1,37 @@
+"""A query that is one basic graph pattern is answered from the tables, without Oxigraph."""
+
+from __future__ import annotations
+
+from owlbound.endpoint.answering.results import Result, Rows
+from owlbound.endpoint.answering.tables import text_rows
+from owlbound.endpoint.sparql import tree
+from owlbound.reasoning.query.pattern import Pattern
+from owlbound.reasoning.relations import Relation
+from owlbound.store.database import Database
+
+
+def is_direct(query: tree.Query) -> bool:
+    body = query.body
+    if not isinstance(body.where, tree.Basic) or not body.where.triples:
+        return False
+    plain = tree.Select(body.where, body.columns, body.distinct, body.reduced, limit=body.limit)
+    if query.form == "ASK":
+        return body == tree.Select(body.where)
+    return (
+        query.form == "SELECT"
+        and body == plain
+        and bool(body.columns)
+        and not any(c.expression for c in body.columns or ())
+    )
+
+
+def direct_result(db: Database, query: tree.Query, pattern: Pattern, rows: Relation) -> Result:
+    if query.form == "ASK":
+        return db.exists(rows.sql)
+    if query.body.limit is not None:
+        rows = rows.with_sql(f"SELECT * FROM ({rows.sql}) LIMIT {min(query.body.limit, 1 << 60)}")
+    names = [column.variable or "" for column in query.body.columns or ()]
+    columns = dict(zip(pattern.question.wanted, pattern.columns, strict=True))
+    line = " || chr(9) || ".join(columns.get(name, "''") for name in names)
+    body = db.value(f"SELECT encode(string_agg({line} || chr(10), '')) FROM ({text_rows(rows)})")
+    return Rows("\t".join(names).encode() + b"\n" + (body or b""))

@@ -1,0 +1,240 @@
+"""Evaluates one query on one snapshot."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import pyoxigraph
+
+from owlbound.endpoint.answering import request as modes
+from owlbound.endpoint.answering import results
+from owlbound.endpoint.answering.algebra import VOLATILE, Algebra, spelt_out
+from owlbound.endpoint.answering.basic import ENTAILED, UNENTAILED, USER_GRAPH, BasicPatterns, Place
+from owlbound.endpoint.answering.direct import direct_result, is_direct
+from owlbound.endpoint.answering.request import Answer, Request, TimedOut
+from owlbound.endpoint.answering.results import Result
+from owlbound.endpoint.answering.snapshot import Snapshot
+from owlbound.endpoint.answering.tables import Tables
+from owlbound.endpoint.sparql import tree, walk
+from owlbound.endpoint.sparql.parser import parse_query
+from owlbound.endpoint.sparql.writer import write_query
+from owlbound.reasoning.budget import Deadline, OutOfBudget
+from owlbound.reasoning.query.scope import Options
+from owlbound.reasoning.summary import INCONSISTENT
+from owlbound.store import graphs
+from owlbound.store.errors import OwlboundError
+from owlbound.store.index import graph_name
+
+_BOUNDS = (graphs.LOWER, graphs.UPPER)
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """The two sides of the whole query."""
+
+    lower: Callable[[], Result]
+    upper: Callable[[], Result]
+    is_sound: bool
+    is_complete: bool
+    is_exact: bool
+
+    def guarantee(self, answers: str) -> str:
+        if answers == modes.GAP:
+            return modes.NONE
+        if self.is_exact:
+            return modes.EXACT
+        if answers == modes.UPPER:
+            return modes.COMPLETE if self.is_complete else modes.NONE
+        return modes.SOUND if self.is_sound else modes.NONE
+
+    def result(self, answers: str) -> Result:
+        if answers == modes.GAP:
+            return results.difference(self.upper(), self.lower())
+        return self.upper() if answers == modes.UPPER else self.lower()
+
+
+@contextmanager
+def evaluating(snapshot: Snapshot, request: Request, trace: bool = False) -> Iterator[Evaluation]:
+    try:
+        with snapshot.db.scratch():
+            yield Evaluation(snapshot, request, trace)
+    except OutOfBudget as reason:
+        raise TimedOut(
+            f"the query was stopped before it had any answer: {reason} (timeout {request.timeout:g} s)"
+        ) from reason
+
+
+def answer(snapshot: Snapshot, request: Request) -> Answer:
+    with evaluating(snapshot, request) as evaluation:
+        outcome = evaluation.outcome()
+        result = outcome.result(request.answers)
+        media_type = request.graph_format if results.is_graph(result) else request.table_format
+        body = results.serialise(result, media_type, evaluation.query.prefixes)
+    return Answer(body, media_type, outcome.guarantee(request.answers), snapshot.kb.summary.consistency)
+
+
+class Evaluation:
+    def __init__(self, snapshot: Snapshot, request: Request, trace: bool) -> None:
+        self._snapshot, self._request = snapshot, request
+        self._deadline = Deadline(request.timeout)
+        query = parse_query(request.text, source=request.source, base=request.base)
+        self._dataset = request.dataset or query.dataset
+        self.query = spelt_out(replace(query, dataset=None))
+        self._described = self.query if query.form == "DESCRIBE" else None
+        self._tables = Tables(snapshot.db)
+        if self._described:
+            self.query = self._as_construct(self._described)
+        options = Options(
+            unnamed=request.existential != modes.NOTHING_UNNAMED,
+            check=request.answers == modes.CERTAIN,
+            trace=trace,
+            deadline=self._deadline,
+        )
+        self.basics = BasicPatterns(snapshot, request, self.query, options, self._tables)
+        is_volatile = any(
+            isinstance(node, tree.Call) and node.function in VOLATILE for node in walk.walk(query)
+        )
+        self._algebra = Algebra(self.basics, self._tables, self._count, is_volatile)
+        has_blanks = any(
+            str(term).startswith("_") for t in self.query.template for term in (t.subject, t.object)
+        )
+        graph = self._default_graph()
+        self._place = Place(
+            graph, distinct=query.form != "SELECT" and not has_blanks, is_native=self._is_stored(graph)
+        )
+
+    def _default_graph(self) -> str:
+        if self._dataset is None:
+            return UNENTAILED if self._request.answers == modes.ASSERTED else ENTAILED
+        return next((name for name in reversed(_BOUNDS) if name in self._dataset.default), USER_GRAPH)
+
+    def _is_stored(self, graph: str) -> bool:
+        summary = self._snapshot.kb.summary
+        has_upper = bool(summary.upper.structures) and summary.upper.gap_is_stored
+        return graph not in _BOUNDS or (summary.index_has_aliases and (graph == graphs.LOWER or has_upper))
+
+    def _as_construct(self, query: tree.Query) -> tree.Query:
+        """Everything that is said of the resources. Oxigraph adds what is said of blank nodes below them."""
+        predicate, object_ = self._tables.variable(), self._tables.variable()
+        template = tuple(
+            tree.Triple(term, f"{predicate}_{place}", f"{object_}_{place}")
+            for place, term in enumerate(query.described)
+        )
+        branches: list[tree.Pattern] = []
+        for triple in template:
+            about: tree.Pattern = tree.Basic((triple,))
+            if walk.is_variable(triple.subject):
+                found = replace(query.body, columns=(tree.Column(triple.subject),))
+                about = tree.Join(tree.Filter(found, tree.Call("BOUND", (triple.subject,))), about)
+            branches.append(about)
+        where = (
+            tree.Union(tuple(branches)) if len(branches) > 1 else next(iter(branches), tree.Values((), ()))
+        )
+        return replace(query, form="CONSTRUCT", body=tree.Select(where), template=template, described=())
+
+    def outcome(self) -> Outcome:
+        outcome = self._directly() or self._through_oxigraph()
+        if self._snapshot.kb.summary.consistency == INCONSISTENT:
+            return Outcome(outcome.lower, outcome.lower, False, False, False)
+        return outcome
+
+    def _directly(self) -> Outcome | None:
+        query, db = self.query, self._snapshot.db
+        if self._place.graph != ENTAILED or not is_direct(query):
+            return None
+        assert isinstance(query.body.where, tree.Basic)
+        pattern = self.basics.pattern(query.body.where, self._algebra.inside(query.body, self._place))
+        stops_early = query.body.limit is not None or query.form == "ASK"
+        if stops_early and self._snapshot.has_index and self.basics.is_native(pattern):
+            return None
+        step = self.basics.step(pattern)
+
+        def side(is_lower: bool) -> Result:
+            with self._deadline.guarding(db):
+                return direct_result(db, query, pattern, step.lower if is_lower else step.upper)
+
+        is_exact = step.is_exact or (query.form == "ASK" and side(True) is True)
+        is_complete = step.is_complete and query.body.limit is None
+        return Outcome(lambda: side(True), lambda: side(False), True, is_complete, is_exact)
+
+    def _through_oxigraph(self) -> Outcome:
+        body = self.query.body
+        sides = self._algebra.select(body, self._place)
+
+        def lower() -> Result:
+            return self._result(sides.lower())
+
+        def upper() -> Result:
+            return self._result(sides.upper())
+
+        if self.query.form == "ASK" and not sides.is_exact:
+            if sides.is_sound and lower() is True:
+                return Outcome(lambda: True, lambda: True, True, True, True)
+            if sides.is_complete and upper() is False:
+                return Outcome(lambda: False, lambda: False, True, True, True)
+            return Outcome(lower, upper, sides.is_sound, sides.is_complete, False)
+        met = self._algebra.met(sides, body if body.columns else body.where, self._place)
+        return Outcome(lower, lower if met.is_exact else upper, met.is_sound, met.is_complete, met.is_exact)
+
+    def _result(self, body: tree.Pattern) -> Result:
+        assert isinstance(body, tree.Select)
+        found = self._run(replace(self.query, body=body))
+        if self._described and not isinstance(found, bool | results.Rows | pyoxigraph.QuerySolutions):
+            triples = list(found)
+            return dict.fromkeys(chain(triples, self._below_blank_nodes(triples)))
+        return found
+
+    def _below_blank_nodes(self, triples: list[pyoxigraph.Triple]) -> Iterator[pyoxigraph.Triple]:
+        waiting = [triple.object for triple in triples if isinstance(triple.object, pyoxigraph.BlankNode)]
+        seen = set(waiting)
+        while waiting:
+            node = waiting.pop()
+            for graph in self._default_graphs():
+                for quad in self._snapshot.index(self._deadline).quads_for_pattern(node, None, None, graph):
+                    yield quad.triple
+                    if isinstance(quad.object, pyoxigraph.BlankNode) and quad.object not in seen:
+                        seen.add(quad.object)
+                        waiting.append(quad.object)
+
+    def _count(self, pattern: tree.Pattern) -> int:
+        column = tree.Column(self._tables.variable(), tree.Aggregate("COUNT", None))
+        found = self._run(tree.Query("SELECT", tree.Select(pattern, (column,)), base=self.query.base))
+        assert isinstance(found, pyoxigraph.QuerySolutions)
+        return sum(int(row[0].value) for row in found)
+
+    def _default_graphs(self) -> list[pyoxigraph.NamedNode | pyoxigraph.BlankNode | pyoxigraph.DefaultGraph]:
+        graph = self._place.graph
+        if graph == USER_GRAPH and self._dataset:
+            return [graph_name(name) for name in dict.fromkeys(self._dataset.default) if name != graphs.UNION]
+        names = {UNENTAILED: [graphs.UNION], graphs.UPPER: [graphs.UNION, *_BOUNDS]}.get(
+            graph, [graphs.UNION, graphs.LOWER]
+        )
+        # Each further graph slows every look-up down.
+        unused = {graphs.UNION} if not self._snapshot.user_graphs else set()
+        return [pyoxigraph.DefaultGraph(), *(graph_name(name) for name in names if name not in unused)]
+
+    def _run(self, query: tree.Query) -> Result:
+        nodes = list(walk.walk(query))
+        names_graphs = any(isinstance(node, tree.Graph) for node in nodes)
+        reads_data = names_graphs or any(isinstance(node, tree.Basic) and node.triples for node in nodes)
+        store = self._snapshot.index(self._deadline) if reads_data else pyoxigraph.Store()
+        named = self._snapshot.user_graphs if names_graphs else []
+        if self._dataset and names_graphs:
+            named = [
+                graph_name(name)
+                for name in dict.fromkeys(self._dataset.named)
+                if name not in (graphs.UNION, *_BOUNDS)
+            ]
+        try:
+            found = store.query(
+                write_query(query),
+                default_graph=self._default_graphs(),
+                named_graphs=named,
+                custom_functions=self._tables.functions,
+            )
+        except (SyntaxError, RuntimeError) as error:
+            raise OwlboundError(f"{self._request.source}: cannot be evaluated: {error}") from error
+        return bool(found) if isinstance(found, pyoxigraph.QueryBoolean) else found

@@ -1,0 +1,108 @@
+"""How a query's bounds closed: the body of ``/bounds``."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from typing import Any
+
+from owlbound.endpoint.answering import request as modes
+from owlbound.endpoint.answering import results
+from owlbound.endpoint.answering.evaluation import Evaluation, Outcome, evaluating
+from owlbound.endpoint.answering.request import Answer, Request
+from owlbound.endpoint.answering.snapshot import Snapshot
+from owlbound.reasoning.query.ladder import MATERIALISED, in_order
+
+CERTAIN, REFUTED, UNDECIDED = "certain", "refuted", "undecided"
+
+
+def report(snapshot: Snapshot, request: Request) -> Answer:
+    """A row has the status that the last stage leaves it, and the first stage that gave it that status."""
+    shown = modes.CERTAIN if request.answers == modes.CERTAIN else modes.LOWER
+    with evaluating(snapshot, request, trace=True) as evaluation:
+        guarantee = evaluation.outcome().guarantee(shown)
+        body = _Report(evaluation).body()
+    consistency = snapshot.kb.summary.consistency
+    content = {"guarantee": guarantee, "consistency": consistency} | body
+    return Answer(
+        json.dumps(content, ensure_ascii=False).encode(), "application/json", guarantee, consistency
+    )
+
+
+class _Report:
+    def __init__(self, evaluation: Evaluation) -> None:
+        self._evaluation = evaluation
+        self._header = b""
+        self._rows: dict[tuple[bytes, int], tuple[str, str | None]] = {}
+
+    def body(self) -> dict[str, Any]:
+        basics = self._evaluation.basics
+        climbed = [pattern for pattern in basics.planned if pattern.has_climbed]
+        names = in_order({MATERIALISED, *(step.stage for pattern in climbed for step in pattern.steps)})
+        stages = []
+        for name in names:
+            basics.stage = name
+            seconds = sum(step.seconds for pattern in climbed for step in pattern.steps if step.stage == name)
+            stages.append(
+                {"name": name, **self._take(name, self._evaluation.outcome()), "seconds": round(seconds, 4)}
+            )
+        form = self._evaluation.query.form
+        variables = (
+            ["subject", "predicate", "object"]
+            if form == "CONSTRUCT"
+            else [name[1:] for name in self._header.decode().split()]
+        )
+        return {
+            "form": form,
+            "variables": variables,
+            "stages": stages,
+            "rows": self._listed(variables, is_graph=form == "CONSTRUCT"),
+            "details": [note for pattern in climbed for note in pattern.scope.notes],
+        }
+
+    def _take(self, stage: str, outcome: Outcome) -> dict[str, int | None]:
+        self._header, lower = results.lines_of(outcome.lower())
+        upper = (
+            results.lines_of(outcome.upper())[1] if outcome.is_complete and not outcome.is_exact else lower
+        )
+        sure, possible = (
+            set(_numbered(lower) if outcome.is_sound else ()),
+            dict.fromkeys(_numbered(upper) + _numbered(lower)),
+        )
+        for row in self._rows.keys() - possible.keys():
+            if not outcome.is_complete:
+                del self._rows[row]
+            elif self._rows[row][0] != REFUTED:
+                self._rows[row] = REFUTED, stage
+        for row in possible:
+            if row not in sure:
+                self._rows[row] = UNDECIDED, None
+            elif self._rows.get(row, (UNDECIDED,))[0] != CERTAIN:
+                self._rows[row] = CERTAIN, stage
+        return {
+            "lower": len(lower) if outcome.is_sound else None,
+            "upper": len(upper) if outcome.is_complete or outcome.is_exact else None,
+        }
+
+    def _listed(self, variables: list[str], is_graph: bool) -> list[dict[str, Any]]:
+        lines = [b"\t".join(line[:-2].split(b" ", 2)) if is_graph else line for line, _ in self._rows]
+        bindings: list[Any] = [{}] * len(lines)
+        if variables:
+            tsv = b"".join(
+                line + b"\n" for line in ["\t".join(f"?{name}" for name in variables).encode(), *lines]
+            )
+            bindings = json.loads(results.serialise(results.Rows(tsv), results.JSON))["results"]["bindings"]
+        return [
+            {"bindings": binding, "status": status, "stage": stage}
+            for binding, (status, stage) in zip(bindings, self._rows.values(), strict=True)
+        ]
+
+
+def _numbered(lines: list[bytes]) -> list[tuple[bytes, int]]:
+    """Tells the repeats of a row apart."""
+    seen: Counter[bytes] = Counter()
+    numbered = []
+    for line in lines:
+        seen[line] += 1
+        numbered.append((line, seen[line]))
+    return numbered

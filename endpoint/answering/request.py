@@ -1,0 +1,51 @@
+"""A query with its parameters, and what comes back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from owlbound.endpoint.sparql.tree import Dataset
+from owlbound.store.errors import OwlboundError
+
+ANSWERS = CERTAIN, LOWER, UPPER, GAP, ASSERTED = "certain", "lower", "upper", "gap", "asserted"
+EXISTENTIAL = BLANK, UNSELECTED, NOTHING_UNNAMED = "blank", "unselected", "none"
+EXACT, SOUND, COMPLETE, NONE = "exact", "sound", "complete", "none"
+
+
+class Refused(OwlboundError):
+    """A request that is well-formed, but that this server does not carry out."""
+
+
+class TimedOut(OwlboundError):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    text: str
+    answers: str = CERTAIN
+    existential: str = BLANK
+    timeout: float = 30.0
+    dataset: Dataset | None = None  # replaces the query's own
+    table_format: str = "application/sparql-results+json"
+    graph_format: str = "text/turtle"
+    source: str = "query"
+    base: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, value, allowed in (
+            ("answers", self.answers, ANSWERS),
+            ("existential", self.existential, EXISTENTIAL),
+        ):
+            if value not in allowed:
+                raise OwlboundError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
+        if not self.timeout > 0:
+            raise OwlboundError(f"timeout must be a positive number of seconds, not {self.timeout:g}")
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    body: bytes
+    media_type: str
+    guarantee: str
+    consistency: str

@@ -1,0 +1,85 @@
+"""Hands rows that reasoning has found to Oxigraph, which evaluates the rest of the query."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pyoxigraph
+
+from owlbound.endpoint.sparql import tree
+from owlbound.reasoning.relations import Relation
+from owlbound.reasoning.triples import term_text
+from owlbound.store.database import Database
+
+# VALUES cannot hold a blank node, so it travels as an IRI with this prefix.
+_BLANK = "urn:owlbound:blank:"
+_UNBOUND = "<urn:owlbound:unbound>"
+
+
+def text_rows(rows: Relation) -> str:
+    """A SELECT with each number replaced by its term."""
+    if not rows.variables:
+        return rows.sql
+    columns = ", ".join(f"{term_text(f'r.{name}', f't_{name}.text')} AS {name}" for name in rows.variables)
+    joins = " ".join(f"LEFT JOIN term t_{name} ON t_{name}.id = r.{name}" for name in rows.variables)
+    return f"SELECT {columns} FROM ({rows.sql}) r {joins}"
+
+
+class Tables:
+    """Makes parts of a parse tree, and the functions that they call."""
+
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self.functions: dict[pyoxigraph.NamedNode, Callable[..., Any]] = {}
+        self._serial = 0
+
+    def variable(self) -> str:
+        """One that no user's query has."""
+        self._serial += 1
+        return f"?owlbound·{self._serial}"
+
+    def _function(self, name: str, function: Callable[..., Any]) -> str:
+        self.functions[pyoxigraph.NamedNode(name)] = function
+        return f"<{name}>"
+
+    def _fetch(self, rows: Relation) -> list[tuple[str, ...]]:
+        found = self._db.rows(text_rows(rows))
+        return found if rows.variables else [()] * len(found)
+
+    def pattern(self, rows: Relation, variables: Sequence[str]) -> tree.Pattern:
+        found = self._fetch(rows)
+        with_blanks = [place for place in range(len(variables)) if any(row[place][0] == "_" for row in found)]
+        if not with_blanks:
+            return tree.Values(tuple(variables), tuple(found))
+        carriers = [self.variable() if place in with_blanks else name for place, name in enumerate(variables)]
+        carried = tuple(
+            tuple(f"<{_BLANK}{text[2:]}>" if text[0] == "_" else text for text in row) for row in found
+        )
+        restore = self._function(_BLANK, lambda iri: pyoxigraph.BlankNode(iri.value.removeprefix(_BLANK)))
+        pattern: tree.Pattern = tree.Values(tuple(carriers), carried)
+        for place in with_blanks:
+            carrier = carriers[place]
+            has_prefix = tree.Call("STRSTARTS", (tree.Call("STR", (carrier,)), f'"{_BLANK}"'))
+            is_blank = tree.Call("&&", (tree.Call("ISIRI", (carrier,)), has_prefix))
+            pattern = tree.Bind(
+                pattern,
+                variables[place],
+                tree.Call("IF", (is_blank, tree.Call(restore, (carrier,)), carrier)),
+            )
+        return tree.Select(pattern, tuple(map(tree.Column, variables)))
+
+    def lookup(self, rows: Relation, variables: Sequence[str]) -> tree.Expression:
+        """The same as EXISTS over the rows, which would scan them all each time."""
+        found = self._fetch(rows)
+        by_bound: dict[tuple[int, ...], set[tuple[str, ...]]] = {}
+
+        def has_match(*terms: object) -> pyoxigraph.Literal:
+            texts = list(map(str, terms))
+            bound = tuple(place for place, text in enumerate(texts) if text != _UNBOUND)
+            if bound not in by_bound:
+                by_bound[bound] = {tuple(row[place] for place in bound) for row in found}
+            return pyoxigraph.Literal(tuple(texts[place] for place in bound) in by_bound[bound])
+
+        name = self._function(f"urn:owlbound:lookup:{len(self.functions)}", has_match)
+        return tree.Call(name, tuple(tree.Call("COALESCE", (variable, _UNBOUND)) for variable in variables))

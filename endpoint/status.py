@@ -1,0 +1,51 @@
+"""The state of a store, as ``/status`` and ``owlbound check`` give it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from owlbound.reasoning.summary import Summary
+from owlbound.store.directory import FORMAT
+from owlbound.store.version import Version
+
+
+def status_of(version: Version, summary: Summary) -> dict[str, Any]:
+    structures = summary.upper.structures
+    return {
+        "consistency": summary.consistency,
+        "clashes": [clash.message for clash in summary.clashes],
+        "profiles": summary.profiles,
+        "beyond_dl": summary.beyond_dl,
+        "axioms": summary.axioms,
+        "not_understood": [
+            {"reason": each.message, "triples": each.about} for each in summary.not_understood
+        ],
+        "triples": summary.sizes,
+        "upper_bound": None if not structures else "model" if structures[0].is_model else "zhou",
+        "seconds": summary.seconds,
+        "indexed": version.index.exists(),
+        "format": FORMAT,
+    }
+
+
+def as_text(status: dict[str, Any]) -> str:
+    def size(name: str) -> str:
+        count = status["triples"][name]
+        return "not known" if count is None else f"{count:,} triples"
+
+    source = {"model": " (a model)", "zhou": " (Zhou's program)", None: ""}[status["upper_bound"]]
+    lines = [
+        f"Consistency:    {status['consistency']}",
+        *(f"  {clash}" for clash in status["clashes"]),
+        f"Profiles:       {', '.join(f'OWL 2 {name}' for name in status['profiles']) or 'none'}",
+        *(f"  {reason}" for reason in status["beyond_dl"]),
+        f"Axioms:         {status['axioms']:,}",
+        f"Asserted:       {size('asserted')}",
+        f"Lower bound:    {size('lower')}",
+        f"Upper bound:    {size('upper')}{source}",
+        f"Gap:            {size('gap')}",
+        f"Not understood: {len(status['not_understood'])}",
+    ]
+    for entry in status["not_understood"]:
+        lines += [f"  {entry['reason']}", *(f"    {triple} ." for triple in entry["triples"])]
+    return "\n".join(lines)

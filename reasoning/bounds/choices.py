@@ -1,0 +1,114 @@
+"""How the chase picks a disjunct."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+
+from owlbound.reasoning.bounds.program import Program
+from owlbound.reasoning.bounds.shapes import counted_neighbours
+from owlbound.reasoning.graphs import reachable
+from owlbound.reasoning.numbers import THING, TYPE, UNNAMED
+from owlbound.reasoning.owl.theory import Theory
+from owlbound.store.database import Database
+
+# What a disjunct adds to the upper bound, cheapest first.
+_HARMLESS, _NAMED_CLASS, _NEW_NEIGHBOUR, _MERGE, _NOMINAL = range(5)
+_SEEN_BEFORE = 10
+_LONGEST_CONTRAPOSED = 6
+_STEPS_FOR_ALL_CLAUSES = 8
+
+
+class Choices:
+    """Adds to the program the rules that find out which disjuncts would clash."""
+
+    def __init__(self, db: Database, theory: Theory, program: Program, contrary_to: str | None) -> None:
+        self._db = db
+        self._contrary_to = contrary_to
+        disjunctions = [clause for clause in theory.clauses if len(clause.head) > 1]
+        options = {concept for clause in disjunctions for concept in clause.head}
+        negation = _add_negations(theory, program, options)
+        costs = _costs(theory, options)
+        rows = [
+            (place, program.conjunction(clause.body), option, negation[option], costs[option])
+            for place, clause in enumerate(disjunctions)
+            for option in clause.head
+        ]
+        db.put("option", "clause a c negation cost", rows)
+        db.put(
+            "option_limit",
+            "option n a r b",
+            [(a, n, THING, r, b) for a, n, r, b, _ in theory.at_mosts if a in options],
+        )
+        self.concepts = {concept for row in rows for concept in row[1:4]}
+        self._any = bool(rows)
+
+    def next_choices(self) -> str | None:
+        """A SELECT of facts that satisfy some of the violated disjunctions; None if there are none.
+
+        The facts are empty if nothing can satisfy them.
+        """
+        db = self._db
+        violated = """SELECT u.*, m.x FROM member m JOIN option u ON u.a = m.c
+                      LEFT JOIN member held ON held.c = u.c AND held.x = m.x
+                      QUALIFY count(held.x) OVER (PARTITION BY u.clause, m.x) = 0"""
+        if not self._any or not db.replace("violated", violated):
+            return None
+        db.replace(
+            "violated",
+            """SELECT *, count(*) OVER (PARTITION BY clause, x) AS ways FROM violated v
+               WHERE NOT EXISTS (SELECT 1 FROM member WHERE member.c = v.negation AND member.x = v.x)""",
+        )
+        forced = f"SELECT {TYPE} AS p, x AS s, c AS o FROM violated WHERE ways = 1"
+        if db.exists(forced):
+            return forced
+        # Choices that are made together can clash, so few clauses go at a time.
+        clauses = sorted(db.column("SELECT DISTINCT clause FROM violated"))
+        last = clauses[math.ceil(len(clauses) / _STEPS_FOR_ALL_CLAUSES) - 1] if clauses else -1
+        crowded = f"""SELECT DISTINCT option, x FROM {counted_neighbours("option_limit")} counted
+                      GROUP BY option, n, r, b, x HAVING count(*) > n"""
+        cost = f"CASE WHEN crowded.x IS NULL THEN cost ELSE {_MERGE} END"
+        if self._contrary_to:
+            seen = (
+                f"SELECT 1 FROM {self._contrary_to} old WHERE old.p = {TYPE} AND old.s = v.x AND old.o = v.c"
+            )
+            cost += f" + CASE WHEN cost > {_HARMLESS} AND EXISTS ({seen}) THEN {_SEEN_BEFORE} ELSE 0 END"
+        return f"""SELECT {TYPE} AS p, v.x AS s, arg_min(c, ({cost}, c)) AS o
+                   FROM violated v LEFT JOIN ({crowded}) crowded ON crowded.option = v.c AND crowded.x = v.x
+                   WHERE clause <= {last} GROUP BY clause, v.x"""
+
+
+def _costs(theory: Theory, options: set[int]) -> dict[int, int]:
+    direct = dict.fromkeys((form.trigger for form in theory.at_leasts + theory.values), _NEW_NEIGHBOUR)
+    direct |= dict.fromkeys((form.trigger for form in theory.nominals), _NOMINAL)
+    implied: defaultdict[int, list[int]] = defaultdict(list)
+    for body, head, _ in theory.clauses:
+        if len(body) == 1 and body[0] >= UNNAMED:
+            implied[body[0]] += head
+    return {
+        option: max(
+            _NAMED_CLASS if c < UNNAMED else direct.get(c, _HARMLESS) for c in reachable([option], implied)
+        )
+        for option in options
+    }
+
+
+def _add_negations(theory: Theory, program: Program, options: set[int]) -> dict[int, int]:
+    """Contrapositives, as far as they can show that an individual is outside one of the options."""
+    clauses = [clause for clause in theory.clauses if len(clause.head) <= _LONGEST_CONTRAPOSED]
+    consequences: defaultdict[int, list[int]] = defaultdict(list)
+    for clause in clauses:
+        for concept in clause.body:
+            consequences[concept] += clause.head
+    for form in theory.alls:
+        consequences[form.trigger].append(form.filler)
+    negation = {concept: program.helper() for concept in sorted(reachable(options, consequences))}
+    for body, head, _ in clauses:
+        for concept in negation.keys() & body:
+            program.imply(
+                [*(set(body) - {concept}), *(negation[option] for option in head)], negation[concept]
+            )
+    for trigger, role, filler, _ in theory.alls:
+        if trigger in negation:
+            program.propagate(negation[filler], -role, negation[trigger])
+    return negation

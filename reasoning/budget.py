@@ -1,0 +1,57 @@
+"""Limits on work. Running out weakens a guarantee; it is never an excuse for a guess."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import duckdb
+
+from owlbound.store.database import Database
+
+
+class OutOfBudget(Exception):
+    """The message says what ran out."""
+
+
+class Deadline:
+    def __init__(self, seconds: float = math.inf) -> None:
+        self._end = time.monotonic() + seconds
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self._end - time.monotonic())
+
+    def within(self, seconds: float) -> Deadline:
+        return Deadline(min(seconds, self.left))
+
+    def share(self, fraction: float) -> Deadline:
+        return Deadline(fraction * self.left)
+
+    def check(self) -> None:
+        if time.monotonic() >= self._end:
+            raise OutOfBudget("the time ran out")
+
+    @contextmanager
+    def guarding(self, db: Database) -> Iterator[Deadline]:
+        """Statements that are running when the time is up, or start later, raise OutOfBudget."""
+        done = threading.Event()
+
+        def interrupt() -> None:
+            wait = min(self.left, threading.TIMEOUT_MAX)
+            while not done.wait(wait):
+                db.connection.interrupt()
+                wait = 0.02
+
+        watcher = threading.Thread(target=interrupt, daemon=True)
+        watcher.start()
+        try:
+            yield self
+        except duckdb.InterruptException as error:
+            raise OutOfBudget("the time ran out") from error
+        finally:
+            done.set()
+            watcher.join()

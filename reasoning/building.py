@@ -1,0 +1,102 @@
+"""Makes the versions of a store."""
+
+from __future__ import annotations
+
+import hashlib
+import logging
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+
+from owlbound.reasoning import whole
+from owlbound.reasoning.knowledge import KnowledgeBase
+from owlbound.reasoning.materialise import Reasoning, materialise
+from owlbound.reasoning.numbers import FIRST_TERMS
+from owlbound.store import ingest
+from owlbound.store.database import Database
+from owlbound.store.directory import Directory
+from owlbound.store.files import Source
+from owlbound.store.index import build_index
+from owlbound.store.terms import Terms
+from owlbound.store.version import Version
+
+log = logging.getLogger(__name__)
+
+
+@cache
+def reasoner_stamp() -> str:
+    """Differs between any two states of this package, so bounds from other code are never trusted."""
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+@contextmanager
+def working_database(memory_limit: int | None = None) -> Iterator[Database]:
+    with (
+        tempfile.TemporaryDirectory(prefix="owlbound-") as spill,
+        closing(Database(Path(spill), memory_limit)) as db,
+    ):
+        yield db
+
+
+def settings_of(version: Version) -> Reasoning:
+    return Reasoning(**version.about["reasoning"])
+
+
+def bring_up_to_date(
+    directory: Directory,
+    sources: Sequence[Source],
+    settings: Reasoning,
+    announce: Callable[[str], None] | None = None,
+    memory_limit: int | None = None,
+) -> Version:
+    """The current version, after adding the sources. If that fails, the store is as it was."""
+    old = directory.current
+    if old and not sources and old.about["stamp"] == reasoner_stamp() and settings_of(old) == settings:
+        return old
+    if old and not sources:
+        log.warning("Computing the bounds again, as they come from another release or other settings")
+    with directory.drafting() as version, working_database(memory_limit) as db:
+        if old:
+            terms = old.copy_asserted(db)
+        else:
+            terms = Terms.create(db, FIRST_TERMS)
+            ingest.create_quads(terms)
+        prefixes = ingest.add_files(terms, sources, version.path, progress=announce is not None)
+        write_version(version, terms, settings, prefixes | (old.about["prefixes"] if old else {}), announce)
+    directory.sweep()
+    return version
+
+
+def write_version(
+    version: Version,
+    terms: Terms,
+    settings: Reasoning,
+    prefixes: dict[str, str],
+    announce: Callable[[str], None] | None = None,
+) -> None:
+    announce = announce or (lambda step: None)
+    result = materialise(terms, settings, announce)
+    announce("saving")
+    about = {"stamp": reasoner_stamp(), "reasoning": asdict(settings), "prefixes": prefixes}
+    version.write(terms.db, result.tables, result.notes, about)
+
+
+def open_knowledge(version: Version, db: Database) -> KnowledgeBase:
+    return KnowledgeBase(version.attach(db), version.note)
+
+
+def ensure_index(version: Version, memory_limit: int | None = None) -> None:
+    if version.index.exists():
+        return
+    for abandoned in version.path.glob("building-*"):
+        shutil.rmtree(abandoned)
+    with working_database(memory_limit) as db:
+        summary = open_knowledge(version, db).summary
+        build_index(db, whole.index_quads(db, summary, settings_of(version).separate_graphs), version.index)

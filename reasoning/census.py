@@ -1,0 +1,110 @@
+"""Fills in the summary: what to tell the user, and what lets a query skip work."""
+
+from __future__ import annotations
+
+from owlbound.reasoning import triples
+from owlbound.reasoning.bounds.clashes import Clash
+from owlbound.reasoning.numbers import DIFFERENT, FIRST_TERMS, FIRST_WITNESS, KEY, SAME, THING, TYPE, UNNAMED
+from owlbound.reasoning.owl.axioms import Ontology
+from owlbound.reasoning.owl.manchester import render
+from owlbound.reasoning.owl.profiles import global_restrictions, profiles
+from owlbound.reasoning.owl.reserved import show
+from owlbound.reasoning.owl.theory import BUILT_IN
+from owlbound.reasoning.summary import Finding, Summary
+from owlbound.store.database import Database, no_rows
+from owlbound.store.terms import Terms
+
+_MOST_TRIPLES_SHOWN = 12
+_SPARE_TRIPLES = 1000
+
+
+def describe_ontology(terms: Terms, summary: Summary, ontology: Ontology, clashes: list[Clash]) -> None:
+    summary.axioms = len(ontology.axioms)
+    summary.beyond_dl = global_restrictions(ontology)
+    summary.profiles = (
+        [*profiles(ontology), "DL"] if not summary.beyond_dl and not ontology.not_understood else []
+    )
+    summary.not_understood = [
+        Finding(entry.reason, tuple(" ".join(triple) for triple in entry.triples[:_MOST_TRIPLES_SHOWN]))
+        for entry in ontology.not_understood
+    ]
+    axioms, texts = list(ontology.axioms), terms.texts(clash.term for clash in clashes)
+    summary.clashes = []
+    for source, term in clashes:
+        name = texts.get(term, "an individual without a name")
+        if source == BUILT_IN:
+            message = f"{name} cannot exist: it is in an empty class, or differs from itself"
+        else:
+            message = f"{name} breaks the axiom {render(axioms[source], show)}"
+        summary.clashes.append(Finding(message, (name,)))
+
+
+def describe_tables(terms: Terms, summary: Summary) -> None:
+    db = terms.db
+    summary.classes = frozenset(db.column("SELECT id FROM class"))
+    summary.properties = frozenset([*db.column("SELECT id FROM property"), DIFFERENT])
+    summary.plain_predicates = frozenset(db.column("SELECT DISTINCT p FROM plain"))
+    summary.schema_predicates = frozenset(db.column("SELECT DISTINCT p FROM schema"))
+    vocabulary = "SELECT id FROM class UNION SELECT id FROM property UNION SELECT p FROM plain"
+    summary.numbers = dict(
+        db.rows(f"SELECT text, id FROM term WHERE id IN ({vocabulary}) OR id <= {2 * len(FIRST_TERMS)}")
+    )
+    _describe_aliases(db, summary)
+    _describe_spellings(db, summary)
+    count_triples(db, summary)
+
+
+def _describe_aliases(db: Database, summary: Summary) -> None:
+    summary.aliased_keys = summary.aliased_plain = frozenset()
+    if not db.exists(triples.EQUALITY_STARS):
+        return
+    aliased = f"IN (SELECT name FROM {triples.NAMES})"
+    touched = f"s {aliased} OR (p <> {TYPE} AND o {aliased})"
+    summary.aliased_keys = frozenset([SAME, *db.column(f"SELECT DISTINCT {KEY} FROM lower WHERE {touched}")])
+    plain = f"SELECT p FROM plain WHERE s {aliased} OR o {aliased} UNION SELECT {TYPE} FROM class WHERE id {aliased}"
+    summary.aliased_plain = frozenset(db.column(plain))
+
+
+def _describe_spellings(db: Database, summary: Summary) -> None:
+    if not db.exists("SELECT 1 FROM twin"):
+        db.replace("spelling", no_rows("p s o literal"))
+        return
+    spelt = "SELECT a.p, a.s, t.value AS o, t.literal FROM asserted a JOIN twin t ON t.literal = a.o"
+    # An inferred fact takes the spelling that its subject has for the value under another property.
+    db.replace(
+        "spelling",
+        f"""WITH own AS (SELECT DISTINCT p, coalesce(rep, s) AS s, o, literal FROM ({spelt}) LEFT JOIN lower_alias ON name = s)
+            SELECT * FROM own UNION ALL
+            SELECT f.p, s, o, min(literal) FROM (SELECT * FROM lower ANTI JOIN own USING (p, s, o)) f
+            JOIN own USING (s, o) GROUP BY ALL""",
+    )
+    summary.twin_keys = frozenset(
+        db.column("SELECT DISTINCT p FROM lower WHERE o IN (SELECT value FROM twin)")
+    )
+
+
+def count_triples(db: Database, summary: Summary) -> None:
+    visible = f"SELECT * FROM lower WHERE {triples.VISIBLE}"
+    facts = stored = db.count(triples.with_spellings(visible) if summary.twin_keys else visible)
+    if summary.aliased_keys:
+        equalities = f"SELECT sum(n * (n - 1)) FROM (SELECT count(*) AS n FROM {triples.NAMES} GROUP BY rep)"
+        facts = db.value(triples.count_with_names(triples.with_spellings(visible))) + db.value(equalities)
+    summary.index_has_aliases = facts - stored <= stored // 4 + _SPARE_TRIPLES
+    lower = facts + db.count("SELECT 1 FROM plain UNION ALL SELECT 1 FROM schema")
+    summary.sizes = {
+        "asserted": db.count("SELECT 1 FROM asserted"),
+        "lower": lower,
+        "upper": None,
+        "gap": None,
+    }
+    upper = summary.upper
+    if upper.structures and upper.gap_is_stored:
+        gap = db.value(triples.count_with_names(f"SELECT * FROM gap WHERE {triples.VISIBLE}"))
+        unnamed = db.count(witness_facts(upper.structures[0].facts))
+        summary.sizes |= {"gap": gap, "upper": lower + gap + unnamed}
+
+
+def witness_facts(facts: str) -> str:
+    """The facts that a user could see, but for the witness in them."""
+    return f"""SELECT * FROM {facts} WHERE p < {UNNAMED} AND s % 2 = 0 AND greatest(s, o) >= {FIRST_WITNESS}
+               AND (p <> {TYPE} OR (o < {UNNAMED} AND o <> {THING}))"""

@@ -1,0 +1,141 @@
+"""The Horn normal forms, indexed by what triggers them."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from functools import lru_cache
+
+from owlbound.reasoning.numbers import NOTHING, SAME, THING, TYPE
+from owlbound.reasoning.owl.logic import Logic
+from owlbound.reasoning.owl.theory import AtLeast, AtMost, Clause, HasValue, Loop, Nominal
+
+
+@lru_cache(maxsize=1 << 14)
+def inverse(roles: frozenset[int]) -> frozenset[int]:
+    return frozenset(-role for role in roles)
+
+
+class Implications:
+    """Clauses with one head, and forward chaining over them."""
+
+    def __init__(self, clauses: Iterable[Clause]) -> None:
+        horn = [clause for clause in clauses if len(clause.head) <= 1]
+        self._uses = Counter(concept for clause in horn for concept in clause.body)
+        self._parents: defaultdict[int, list[int]] = defaultdict(list)
+        # A conjunction is filed under each concept and its rarest partner, as one concept can be in thousands.
+        self._partners: defaultdict[int, dict[int, list[tuple[tuple[int, ...], int]]]] = defaultdict(dict)
+        self.notable: set[int] = set()
+        for body, head, _ in horn:
+            self.add(body, head[0] if head else NOTHING)
+
+    def add(self, body: tuple[int, ...], head: int) -> None:
+        if len(body) == 1:
+            self._parents[body[0]].append(head)
+            return
+        rarest, second, *_ = sorted(body, key=self._uses.__getitem__)
+        for concept in body:
+            self._partners[concept].setdefault(second if concept == rarest else rarest, []).append(
+                (body, head)
+            )
+
+    def close(self, label: set[int], pending: list[int]) -> list[int]:
+        """Move the pending concepts and all that follows into the label; returns the notable new ones."""
+        parents, partners, notable, found = self._parents, self._partners, self.notable, []
+        while pending:
+            concept = pending.pop()
+            if concept in label:
+                continue
+            label.add(concept)
+            if concept in notable:
+                found.append(concept)
+            if concept in parents:
+                pending += parents[concept]
+            if concept in partners:
+                rules = partners[concept]
+                for partner in rules.keys() & label:
+                    pending += [head for body, head in rules[partner] if label.issuperset(body)]
+        return found
+
+    def closure(self, concepts: Iterable[int]) -> set[int]:
+        label: set[int] = set()
+        self.close(label, [THING, *concepts])
+        return label
+
+
+class HornIndex(Implications):
+    def __init__(self, logic: Logic) -> None:
+        theory = logic.theory
+        super().__init__(theory.clauses)
+        self._logic = logic
+        self.triggered: defaultdict[int, list[AtLeast | AtMost | HasValue | Loop | Nominal]] = defaultdict(
+            list
+        )
+        self._functional = [form for form in theory.at_mosts if form.number == 1]
+        for forms in (theory.at_leasts, self._functional, theory.values, theory.loops, theory.nominals):
+            for form in forms:
+                self.add_triggered(form)
+        self.told: defaultdict[int, set[int]] = defaultdict(set)
+        for p, s, o, _ in theory.facts:
+            if p == TYPE:
+                self.told[s].add(o)
+        self._alls = defaultdict(list)
+        for each in theory.alls:
+            self._alls[each.role].append(each)
+        self._along: dict[frozenset[int], dict[int, list[int]]] = {}
+        self._counted: dict[frozenset[int], frozenset[int]] = {}
+        self._not_horn: defaultdict[int, list[Clause | AtMost]] = defaultdict(list)
+        for clause in theory.clauses:
+            if len(clause.head) > 1:
+                self._not_horn[clause.body[0]].append(clause)
+        for limit in theory.at_mosts:
+            if limit.number > 1:
+                self._not_horn[limit.trigger].append(limit)
+
+    def add_triggered(self, form: AtLeast | AtMost | HasValue | Loop | Nominal) -> None:
+        self.triggered[form.trigger].append(form)
+        self.notable.add(form.trigger)
+
+    def along(self, roles: frozenset[int], label: set[int]) -> set[int]:
+        """The concepts that an individual with this label passes along an edge with these roles."""
+        if roles not in self._along:
+            self._along[roles] = {}
+            for role in roles:
+                for form in self._alls.get(role, ()):
+                    self._along[roles].setdefault(form.trigger, []).append(form.filler)
+        table = self._along[roles]
+        return {filler for trigger in table.keys() & label for filler in table[trigger]}
+
+    def counted_along(self, roles: frozenset[int]) -> frozenset[int]:
+        """The fillers of the at-most-one restrictions that count an edge with these roles."""
+        if roles not in self._counted:
+            self._counted[roles] = frozenset(form.filler for form in self._functional if form.role in roles)
+        return self._counted[roles]
+
+    def are_disjoint(self, roles: frozenset[int]) -> bool:
+        pairs = self._logic.theory.disjoint_roles
+        return any({first, second} <= roles or {-first, -second} <= roles for first, second, _ in pairs)
+
+    def loop_roles(self, form: object) -> frozenset[int]:
+        above = self._logic.roles.above
+        return above(form.role) | above(-form.role) if isinstance(form, Loop) else frozenset()
+
+    def on_loops(self, roles: frozenset[int], label: set[int]) -> set[int]:
+        tested = {form.concept for form in self._logic.theory.loop_tests if form.role in roles}
+        return self.along(roles, label) | tested | ({NOTHING} if self.are_disjoint(roles) else set())
+
+    def doubts_of(self, form: object) -> frozenset[int]:
+        """A witness that is a nominal, or counts itself, is merged in ways that contexts do not follow."""
+        counts_itself = bool(self.counted_along(self.loop_roles(form)))
+        return frozenset({SAME} if isinstance(form, Nominal) or counts_itself else ())
+
+    def open_cases(self, label: set[int]) -> set[int]:
+        """The keys that depend on a disjunction or a count which the label leaves open."""
+        keys = set()
+        for concept in self._not_horn.keys() & label:
+            for form in self._not_horn[concept]:
+                if isinstance(form, AtMost):
+                    keys.add(SAME)
+                elif label.issuperset(form.body) and label.isdisjoint(form.head):
+                    keys.update(-option for option in form.head)
+        return keys

@@ -1,0 +1,249 @@
+"""Consequence-based saturation of the Horn part of a theory (Bienvenu and Ortiz, Table 4, for Horn-SHIQ).
+
+A context is what must hold of an individual that has some core concepts. Contexts are made only as
+they are asked for or needed as witnesses, never for all conjunctions. Together they are a finite
+picture of the unnamed part of the canonical model.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from owlbound.reasoning.budget import OutOfBudget
+from owlbound.reasoning.horn.index import HornIndex, inverse
+from owlbound.reasoning.numbers import NOTHING, THING
+from owlbound.reasoning.owl.logic import Logic
+from owlbound.reasoning.owl.theory import AtLeast, AtMost, HasValue
+
+_ROOMY = 1 << 31  # a value from a cell this large can always be chosen apart from all others
+
+
+class Parent(NamedTuple):
+    """What a witness knows of its parent; only at-most-one restrictions need it."""
+
+    roles: frozenset[int]  # from the witness to the parent
+    concepts: frozenset[int]
+
+
+class Seed(NamedTuple):
+    core: frozenset[int]
+    parent: Parent | None = None
+    is_named: bool = False
+    data_role: int = 0  # for a data value, a role that leads to it
+
+
+@dataclass(eq=False, slots=True)
+class Child:
+    """The one witness of some existentials."""
+
+    forms: list[AtLeast | HasValue]
+    roles: frozenset[int]
+    core: set[int]
+    context: Context | None = None
+    is_parent: bool = False  # an at-most-one has shown it to be the parent of its owner
+    read_at: tuple[int, int] = (-1, -1)
+
+
+@dataclass(eq=False, slots=True)
+class Context:
+    seed: Seed
+    label: set[int] = field(default_factory=set)
+    pending: list[int] = field(default_factory=list)
+    children: list[Child] = field(default_factory=list)
+    limits: tuple[AtMost, ...] = ()
+    loops: frozenset[int] = frozenset()  # the roles from the individual to itself
+    # What its parent gets because a witness of this individual is the parent.
+    parent_roles: frozenset[int] = frozenset()
+    parent_concepts: frozenset[int] = frozenset()
+    # Keys that may have more facts than saturation finds. SAME stands for all of them.
+    doubts: frozenset[int] = frozenset()
+    readers: list[Context] = field(default_factory=list)
+    version: int = 0
+    is_queued: bool = True
+
+
+class Saturation:
+    """``budget`` bounds the number of steps; once it has run out, nothing more can be asked."""
+
+    def __init__(self, logic: Logic, budget: int) -> None:
+        self.index = HornIndex(logic)
+        self._logic = logic
+        self._budget = budget
+        self._contexts: dict[Seed, Context] = {}
+        self._queue: list[Context] = []
+
+    def context(self, core: Iterable[int], is_named: bool = False) -> Context:
+        """A named individual's edges to other names are left to the datalog rules."""
+        found = self._context(Seed(frozenset(core), is_named=is_named))
+        try:
+            while self._queue:
+                self._saturate(self._queue.pop())
+        except OutOfBudget:
+            self._budget = -1  # contexts are left unfinished, so no later answer could be trusted
+            raise
+        return found
+
+    def _context(self, seed: Seed) -> Context:
+        if self._budget < 0:
+            raise OutOfBudget("the Horn saturation outgrew its budget")
+        if seed not in self._contexts:
+            self._budget -= 20 + len(seed.core)
+            self._contexts[seed] = context = Context(seed, pending=[THING, *seed.core])
+            self._queue.append(context)
+        return self._contexts[seed]
+
+    def _saturate(self, context: Context) -> None:
+        before = len(context.label), context.parent_roles, context.parent_concepts
+        if context.seed.data_role:
+            self._settle_value(context)
+        else:
+            changed = True
+            while changed:
+                self._close(context)
+                changed = False
+                for child in context.children:
+                    changed |= self._exchange(context, child)
+                changed |= bool(context.limits) and self._merge(context)
+                changed |= bool(context.pending)
+                self._budget -= 1 + len(context.children) // 4
+        context.is_queued = False
+        if before != (len(context.label), context.parent_roles, context.parent_concepts):
+            self._budget -= len(context.label) - before[0]
+            context.version += 1
+            for reader in context.readers:
+                if not reader.is_queued:
+                    reader.is_queued = True
+                    self._queue.append(reader)
+        if self._budget < 0:
+            raise OutOfBudget("the Horn saturation outgrew its budget")
+
+    def _close(self, context: Context) -> None:
+        """T1: close the label under the clauses, and note what its concepts trigger."""
+        index, label, pending = self.index, context.label, context.pending
+        while pending:
+            for concept in index.close(label, pending):
+                for form in index.triggered[concept]:
+                    self._trigger(context, form)
+            if context.loops:
+                pending += index.on_loops(context.loops, label) - label
+
+    def _trigger(self, context: Context, form: object) -> None:
+        index, is_named = self.index, context.seed.is_named
+        if isinstance(form, AtLeast):
+            context.children.append(Child([form], self._logic.roles.above(form.role), {form.filler}))
+        elif isinstance(form, AtMost):
+            context.limits += (form,)
+        elif isinstance(form, HasValue) and not is_named:
+            roles = self._logic.roles.above(form.role)
+            context.children.append(Child([form], roles, set(index.told.get(form.value, ()))))
+            context.doubts |= {abs(form.role)}
+        elif not is_named and not isinstance(form, HasValue):
+            context.loops |= index.loop_roles(form)
+            context.doubts |= index.doubts_of(form)
+
+    def _exchange(self, context: Context, child: Child) -> bool:
+        """Pass concepts down to the witness (T8) and up from it (T5, T7). True if its roles grew."""
+        index, label, below = self.index, context.label, child.context
+        if below is None or child.read_at[0] != len(label):
+            child.core |= index.along(child.roles, label)
+            below = self._context(self._seed(context, child))
+            if below is not child.context:
+                below.readers.append(context)
+                child.context = below
+        elif child.read_at[1] == below.version:
+            return False
+        child.read_at = len(label), below.version
+        learnt = index.along(inverse(child.roles), below.label) | below.parent_concepts
+        if NOTHING in below.label or index.are_disjoint(child.roles):
+            learnt.add(NOTHING)
+        context.pending += learnt - label
+        if child.is_parent:
+            context.parent_roles |= child.roles
+            context.parent_concepts |= below.label
+        if inverse(below.parent_roles) <= child.roles:
+            return False
+        child.roles |= inverse(below.parent_roles)
+        child.read_at = -1, -1
+        return True
+
+    def _seed(self, context: Context, child: Child) -> Seed:
+        form, core = child.forms[0], frozenset(child.core)
+        if form.filler in self._logic.theory.ranges if isinstance(form, AtLeast) else form.value % 2:
+            return Seed(core, data_role=form.role)
+        back = inverse(child.roles)
+        counted = self.index.counted_along(back)
+        return Seed(core, Parent(back, frozenset(counted & context.label)) if counted else None)
+
+    def _merge(self, context: Context) -> bool:
+        """Witnesses that an at-most-one counts are one and the same, and are the parent if it counts too."""
+        changed, parent = False, context.seed.parent
+        for limit in context.limits:
+            counted = counted_children(context, limit)
+            if any(
+                isinstance(form, AtLeast) and form.number > 1 for child in counted for form in child.forms
+            ):
+                context.pending += {NOTHING} - context.label
+            if not counted:
+                continue
+            first, *others = counted
+            for other in others:
+                first.forms += other.forms
+                first.roles |= other.roles
+                first.core |= other.core
+                first.is_parent |= other.is_parent
+                context.children.remove(other)
+            meets_parent = parent and limit.role in parent.roles and limit.filler in parent.concepts
+            if others or (meets_parent and not first.is_parent):
+                first.is_parent |= bool(meets_parent)
+                first.read_at = -1, -1
+                changed = True
+        return changed
+
+    def _settle_value(self, context: Context) -> None:
+        """A value is in the ranges that all its possible cells share; a case split is not Horn."""
+        seed, ranges = context.seed, self._logic.ranges
+        wanted = seed.core & ranges.on(seed.data_role)
+        cells = [cell for cell in ranges.cells(seed.data_role) if wanted <= cell.concepts]
+        if not cells or NOTHING in seed.core:
+            context.label = {THING, NOTHING}
+            return
+        shared = frozenset.intersection(*(cell.concepts for cell in cells))
+        context.label = {THING, *shared}
+        if not any(cell.concepts & ranges.tested <= shared and cell.has_room_for(_ROOMY) for cell in cells):
+            doubted = {-concept for concept in ranges.on(seed.data_role)}
+            context.doubts = frozenset(doubted | self._logic.roles.family(seed.data_role))
+
+
+def counted_children(context: Context, limit: AtMost) -> list[Child]:
+    return [
+        child
+        for child in context.children
+        if limit.role in child.roles
+        and child.context
+        and (limit.filler == THING or limit.filler in child.context.label)
+    ]
+
+
+def descendants(tops: Iterable[Context]) -> list[Context]:
+    """The contexts and those of all their witnesses, each once."""
+    found = dict.fromkeys(tops)
+    waiting = list(found)
+    while waiting:
+        for child in waiting.pop().children:
+            if child.context and child.context not in found:
+                found[child.context] = None
+                waiting.append(child.context)
+    return list(found)
+
+
+def owners(contexts: Iterable[Context]) -> dict[Context, list[Context]]:
+    """For each context, those that have it as a witness."""
+    found = defaultdict(list)
+    for context in contexts:
+        for child in context.children:
+            if child.context:
+                found[child.context].append(context)
+    return found

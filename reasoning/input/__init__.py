@@ -1,0 +1,1 @@
+"""From asserted triples to a theory and its facts."""

@@ -1,0 +1,115 @@
+"""Splits the view ``asserted(p, s, o)`` into axioms, facts, and plain triples without logical meaning."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from owlbound.reasoning.numbers import DIFFERENT, NAMED_INDIVIDUAL, NOTHING, SAME, THING, TYPE
+from owlbound.reasoning.owl.axioms import Ontology
+from owlbound.reasoning.owl.reader import Usage, read_ontology
+from owlbound.reasoning.owl.reserved import BUILT_IN_PROPERTIES
+from owlbound.reasoning.owl.vocabulary import BUILT_IN_ANNOTATIONS, OWL, RDFS, is_reserved
+from owlbound.store.database import Database, one_of
+from owlbound.store.ingest import DEFAULT_GRAPH
+from owlbound.store.terms import Terms
+
+_TYPES_OF_INDIVIDUALS = frozenset({OWL.Thing, OWL.Nothing, OWL.NamedIndividual, RDFS.Resource})
+
+
+def define_asserted(db: Database, separate_graphs: bool) -> None:
+    union = not separate_graphs and db.exists(f"SELECT 1 FROM quad WHERE g <> {DEFAULT_GRAPH}")
+    select = (
+        "SELECT DISTINCT p, s, o FROM quad"
+        if union
+        else f"SELECT p, s, o FROM quad WHERE g = {DEFAULT_GRAPH}"
+    )
+    db.run(f"CREATE OR REPLACE VIEW asserted AS {select}")
+
+
+def is_schema_property(text: str) -> bool:
+    """Whether triples with this predicate go to the reader of axioms; rdf:type depends on its object."""
+    return (
+        is_reserved(text) and text not in BUILT_IN_ANNOTATIONS and text not in (OWL.sameAs, OWL.differentFrom)
+    )
+
+
+def is_class_name(text: str) -> bool:
+    return text[0] == "<" and not is_reserved(text)
+
+
+def read_axioms(db: Database) -> tuple[Ontology, Usage]:
+    properties = db.rows(
+        """SELECT id, text, resources, literals FROM term JOIN
+           (SELECT p, bool_or(o % 2 = 0) AS resources, bool_or(o % 2 = 1) AS literals FROM asserted GROUP BY p)
+           ON id = p"""
+    )
+    types = db.rows(f"SELECT id, text FROM term WHERE id IN (SELECT o FROM asserted WHERE p = {TYPE})")
+    usage = Usage(
+        with_resources=frozenset(text for _, text, found, _ in properties if found and not is_reserved(text)),
+        with_literals=frozenset(text for _, text, _, found in properties if found and not is_reserved(text)),
+        types=frozenset(text for _, text in types if is_class_name(text)),
+    )
+    schema = [number for number, text, _, _ in properties if is_schema_property(text) and number != TYPE]
+    with db.scratch():
+        schema_types = db.constant(
+            "id",
+            [
+                (number,)
+                for number, text in types
+                if not is_class_name(text) and text not in _TYPES_OF_INDIVIDUALS
+            ],
+        )
+        triples = db.rows(
+            f"""SELECT s.text, p.text, o.text FROM asserted a
+                JOIN term s ON s.id = a.s JOIN term p ON p.id = a.p JOIN term o ON o.id = a.o
+                WHERE {one_of("a.p", schema)} OR (a.p = {TYPE} AND a.o IN ({schema_types}))
+                   OR (a.p IN ({SAME}, {DIFFERENT}) AND a.o % 2 = 1)"""
+        )
+    return read_ontology(triples, usage), usage
+
+
+def fact_properties(ontology: Ontology) -> set[str]:
+    return {
+        name for name in ontology.object_properties | ontology.data_properties if not is_reserved(name)
+    } | (BUILT_IN_PROPERTIES - {OWL.topDataProperty})
+
+
+def define_kinds(terms: Terms, ontology: Ontology, numbers: Mapping[str, int], in_axioms: set[int]) -> None:
+    """Make the tables that ``IS_FACT`` reads, and that list the classes and properties."""
+    db = terms.db
+    db.put("class", "id", [(THING,), (NOTHING,), *((numbers[name],) for name in ontology.classes)])
+    db.put(
+        "property",
+        "id on_objects on_data in_axioms",
+        [
+            (
+                numbers[name],
+                name in ontology.object_properties,
+                name in ontology.data_properties,
+                numbers[name] in in_axioms,
+            )
+            for name in fact_properties(ontology)
+            if name in numbers
+        ],
+    )
+    db.put("structure", "id", [(number,) for number in terms.numbers(ontology.structure).values()])
+
+
+# An undeclared property on an ontology header or an axiom is an annotation.
+IS_FACT = f"""
+    CASE WHEN p = {TYPE} THEN o IN (SELECT id FROM class) AND o <> {THING}
+         WHEN p IN ({SAME}, {DIFFERENT}) THEN o % 2 = 0 AND (p = {DIFFERENT} OR s <> o)
+         ELSE p IN (SELECT id FROM property)
+              AND (s NOT IN (SELECT id FROM structure) OR p IN (SELECT id FROM property WHERE in_axioms = 1))
+    END"""
+
+
+def facts_of(triples: str) -> str:
+    """The facts among the triples, with owl:Thing for each individual that they mention."""
+    return f"""
+        WITH given AS MATERIALIZED (SELECT p, s, o FROM {triples} WHERE {IS_FACT})
+        SELECT f.p, f.s, coalesce(twin.value, f.o) AS o FROM given f LEFT JOIN twin ON twin.literal = f.o
+        UNION ALL SELECT {TYPE}, x, {THING} FROM (
+            SELECT s AS x FROM given UNION SELECT o FROM given WHERE p <> {TYPE} AND o % 2 = 0
+            UNION SELECT s FROM {triples}
+                  WHERE (p = {TYPE} AND o IN ({THING}, {NAMED_INDIVIDUAL})) OR (p = {SAME} AND s = o))"""

@@ -1,0 +1,76 @@
+"""Which predicates are in doubt because something was not understood."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from owlbound.reasoning.graphs import connected
+from owlbound.reasoning.numbers import NOTHING, THING
+from owlbound.reasoning.owl import theory as form
+from owlbound.reasoning.owl.axioms import NotUnderstood
+from owlbound.reasoning.owl.datatypes import value_of
+from owlbound.reasoning.owl.normalise import LITERAL
+from owlbound.reasoning.owl.roles import Roles
+from owlbound.reasoning.owl.theory import Theory, concepts_of, roles_of
+from owlbound.reasoning.owl.vocabulary import is_reserved
+from owlbound.store.database import one_of
+from owlbound.store.terms import Terms
+
+
+@dataclass(frozen=True, slots=True)
+class Keys:
+    """A set of fact keys (see ``numbers.KEY``), or all of them."""
+
+    members: frozenset[int] = frozenset()
+    everything: bool = False
+
+    def touches(self, keys: Iterable[int] | None) -> bool:
+        """None stands for any key."""
+        return self.everything or (bool(self.members) if keys is None else not self.members.isdisjoint(keys))
+
+
+def keys_of(normal_form: form.Form) -> set[int]:
+    concepts = {-concept for concept in concepts_of(normal_form) if concept not in (THING, NOTHING)}
+    return concepts | set(map(abs, roles_of(normal_form)))
+
+
+def unknown_values(terms: Terms, theory: Theory, roles: Roles) -> Iterator[NotUnderstood]:
+    """One fact for each property whose axioms depend on the value of a literal that has no known value."""
+    ranged = {concept for concept, data_range in theory.ranges.items() if data_range != LITERAL}
+    sensitive: set[int] = set()
+    for each in theory.forms():
+        counts = isinstance(each, form.AtMost | form.Key | form.DisjointRoles | form.HasValue)
+        if counts or not ranged.isdisjoint(concepts_of(each)):
+            sensitive.update(*map(roles.family, roles_of(each)))
+    examples = terms.db.rows(
+        f"""SELECT min((s, o))[1], p, min((s, o))[2], count(*) FROM asserted
+            WHERE {one_of("p", sensitive)} AND o IN (SELECT id FROM opaque) GROUP BY p ORDER BY p"""
+    )
+    texts = terms.texts(number for example in examples for number in example[:3])
+    for s, p, o, count in examples:
+        fault = "is ill-typed" if value_of(texts[o]).ill_typed else "has a datatype that is not known"
+        others = f" (one of {count} such values)" if count > 1 else ""
+        reason = f"axioms on {texts[p]} depend on its values, but {texts[o]} {fault}{others}"
+        yield NotUnderstood(reason, ((texts[s], texts[p], texts[o]),))
+
+
+def keys_in_doubt(terms: Terms, theory: Theory, not_understood: list[NotUnderstood]) -> Keys:
+    """What an unknown axiom says of its names may spread along any axiom, in either direction."""
+    if not not_understood:
+        return Keys()
+    if any(entry.affects_everything for entry in not_understood):
+        return Keys(everything=True)
+    named = {term for entry in not_understood for triple in entry.triples for term in triple}
+    seeds = {
+        sign * number
+        for text, number in terms.numbers(named).items()
+        if not is_reserved(text)
+        for sign in (1, -1)
+    }
+    forms = list(theory.forms())
+    doubted = seeds.union(*(part for part in connected(map(keys_of, forms)) if not part.isdisjoint(seeds)))
+    equating = (each for each in forms if isinstance(each, form.AtMost | form.Nominal | form.Key))
+    return Keys(
+        frozenset(doubted), everything=any(not doubted.isdisjoint(keys_of(each)) for each in equating)
+    )

@@ -1,0 +1,110 @@
+"""Literals by value.
+
+Rules see one literal for each value. ``twin(literal, value)`` lists the literals that share their value
+with another, and ``opaque(id)`` those whose value is not known.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from owlbound.reasoning.numbers import TYPE, UNNAMED
+from owlbound.reasoning.owl import axioms as owl
+from owlbound.reasoning.owl.datatypes import Value, contains, value_of
+from owlbound.reasoning.owl.datatypes.spelling import literal_of
+from owlbound.reasoning.owl.ranges import Ranges
+from owlbound.reasoning.owl.theory import Theory
+from owlbound.reasoning.owl.vocabulary import RDFS, XSD
+from owlbound.store.database import Database, no_rows, one_of
+from owlbound.store.terms import LINES, Terms, is_typed
+
+
+def _canonical(literal: str, value: Value) -> str:
+    """A text that two literals share just if they have one value."""
+    return (literal_of(value) if value.known and is_typed(literal) else None) or literal
+
+
+def forget_values(db: Database) -> None:
+    db.run("CREATE OR REPLACE TABLE typed_literal (id INTEGER, canonical VARCHAR)")
+    db.replace("opaque", no_rows("id"))
+    db.replace("twin", no_rows("literal value"))
+
+
+def find_values(db: Database, after: int = 0) -> None:
+    """Take in the literals whose numbers are above ``after``."""
+    typed = db.rows(f"SELECT id, text FROM term WHERE id > {after} AND id % 2 = 1 AND ends_with(text, '>')")
+    valued = [(number, text, value_of(text)) for number, text in typed]
+    if valued:
+        db.run(
+            f"""INSERT INTO typed_literal
+                SELECT split_part(text, chr(9), 1)::INTEGER, split_part(text, chr(9), 2) FROM ({LINES})""",
+            ("\n".join(f"{number}\t{_canonical(text, value)}" for number, text, value in valued),),
+        )
+    with db.scratch():
+        db.append("opaque", db.constant("id", [(number,) for number, _, value in valued if not value.known]))
+    db.replace(
+        "twin",
+        """WITH spelt AS (SELECT id, canonical FROM typed_literal UNION
+                          SELECT id, text FROM term WHERE text IN (SELECT canonical FROM typed_literal))
+           SELECT id AS literal, min(id) OVER same AS value FROM spelt
+           WINDOW same AS (PARTITION BY canonical) QUALIFY count(*) OVER same > 1""",
+    )
+
+
+def number_values(terms: Terms, literals: Iterable[str]) -> dict[str, int]:
+    """For each literal, the number by which rules know its value."""
+    canonical = {literal: _canonical(literal, value_of(literal)) for literal in literals}
+    if not canonical:
+        return {}
+    found = dict(
+        terms.db.rows(
+            f"""WITH wanted AS ({LINES})
+                SELECT canonical, min(id) FROM (
+                    SELECT canonical, id FROM typed_literal WHERE canonical IN (SELECT text FROM wanted)
+                    UNION ALL SELECT text, id FROM term WHERE text IN (SELECT text FROM wanted))
+                GROUP BY canonical""",
+            ("\n".join(set(canonical.values())),),
+        )
+    )
+    found |= terms.intern(set(canonical.values()) - found.keys())
+    return {literal: found[text] for literal, text in canonical.items()}
+
+
+def range_facts(db: Database, theory: Theory, ranges: Ranges, facts: str) -> str:
+    """A SELECT of the memberships that rules look for, for the literals of the facts."""
+    tested = db.constant("p c", [pair for pair in ranges.by_property() if pair[1] in ranges.tested])
+    pairs = (
+        f"SELECT DISTINCT f.o AS literal, t.c FROM {facts} f JOIN ({tested}) t ON t.p = f.p WHERE f.o % 2 = 1"
+    )
+    kept, _ = db.keep(pairs)
+    outside = db.constant("literal c", _outside(db, theory, kept))
+    return f"""SELECT {TYPE} AS p, literal AS s, c AS o FROM ({kept} EXCEPT {outside})
+               WHERE literal NOT IN (SELECT id FROM opaque)"""
+
+
+def out_of_range(db: Database, theory: Theory, facts: str) -> list[tuple[int, int]]:
+    """The (literal, range concept) pairs that the facts claim, though the value is outside the range."""
+    if not theory.ranges:
+        return []
+    claimed = f"SELECT s AS literal, o AS c FROM {facts} WHERE p = {TYPE} AND {one_of('o', theory.ranges)}"
+    return _outside(db, theory, f"{claimed} AND s < {UNNAMED} AND s % 2 = 1")
+
+
+def _outside(db: Database, theory: Theory, pairs: str) -> list[tuple[int, int]]:
+    def concepts(datatype: str) -> list[int]:
+        return [
+            concept for concept, data_range in theory.ranges.items() if data_range == owl.Datatype(datatype)
+        ]
+
+    # Most literals are strings under rdfs:Literal or xsd:string, and need no closer look.
+    rows = db.rows(
+        f"""SELECT literal, c, text FROM ({pairs}) JOIN term ON id = literal
+            WHERE NOT {one_of("c", concepts(RDFS.Literal))}
+              AND NOT ({one_of("c", concepts(XSD.string))} AND ends_with(text, '"'))"""
+    )
+    values = ((literal, concept, value_of(text)) for literal, concept, text in rows)
+    return [
+        (literal, concept)
+        for literal, concept, value in values
+        if value.known and not contains(theory.ranges[concept], value)
+    ]

@@ -1,0 +1,88 @@
+"""The instances of a class expression in a table of facts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import Enum
+
+from owlbound.reasoning.numbers import THING, TYPE, UNNAMED
+from owlbound.reasoning.owl import axioms as owl
+from owlbound.reasoning.owl.datatypes import contains, value_of
+from owlbound.reasoning.owl.normalise import LITERAL, basic_form
+from owlbound.reasoning.owl.vocabulary import OWL
+from owlbound.reasoning.query.scope import Scope
+from owlbound.store.database import no_rows
+
+
+class Reading(Enum):
+    LOWER = "the facts are certain, and others may hold too"
+    MODEL = "the facts are a model"
+    UPPER = "the facts include the certain ones, but are no model"
+
+
+class Instances:
+    """From a lower bound it finds only certain instances; from a model or an upper bound, all of them.
+
+    ``node`` gives the number that an individual has in the facts.
+    """
+
+    def __init__(self, scope: Scope, facts: str, reading: Reading, node: Callable[[str], int]) -> None:
+        self._scope, self._facts, self._reading, self._node = scope, facts, reading, node
+        self._everything = f"SELECT s AS x FROM {facts} WHERE p = {TYPE} AND o = {THING}"
+
+    def of(self, expression: owl.Class, positive: bool = True) -> str:
+        """A SELECT of x."""
+        return self._select(expression, positive, self._reading is not Reading.LOWER)
+
+    def _select(self, expression: owl.Class, positive: bool, generous: bool) -> str:
+        """Where the answer is not known, ``generous`` says whether to include an individual."""
+        part, positive = basic_form(expression, positive)
+        unknown = self._everything if generous else no_rows("x")
+        if isinstance(part, owl.And | owl.Or):
+            is_union = isinstance(part, owl.Or) == positive
+            selects = [self._select(operand, positive, generous) for operand in part.operands]
+            if not selects:
+                return no_rows("x") if is_union else self._everything
+            return (" UNION " if is_union else " INTERSECT ").join(f"({select})" for select in selects)
+        if part in (OWL.Thing, OWL.Nothing):
+            return self._everything if (part == OWL.Thing) == positive else no_rows("x")
+        if self._reading is not Reading.MODEL and (not positive or isinstance(part, owl.Cardinality)):
+            return unknown
+        if not positive:
+            return f"({self._everything}) EXCEPT ({self._select(part, True, not generous)})"
+        return self._basic(part, generous) or unknown
+
+    def _basic(self, part: owl.Class, generous: bool) -> str | None:
+        match part:
+            case str():
+                return f"SELECT s AS x FROM {self._facts} WHERE p = {TYPE} AND o = {self._scope.name(part)}"
+            case owl.OneOf((name,)):
+                return f"SELECT {self._node(name)} AS x"
+            case owl.Self(prop) if arcs := self._arcs(prop):
+                return f"SELECT x FROM ({arcs}) WHERE x = y"
+            case owl.Some(prop, filler) | owl.Cardinality(_, _, prop, filler) if arcs := self._arcs(prop):
+                if isinstance(filler, owl.DataRange):
+                    values = self._values(arcs, filler, generous)
+                else:
+                    values = self._select(filler, True, generous)
+                count = part.count if isinstance(part, owl.Cardinality) else 1
+                return f"SELECT x FROM ({arcs}) WHERE y IN ({values}) GROUP BY x HAVING count(*) >= {count}"
+        return None
+
+    def _arcs(self, prop: owl.Property) -> str | None:
+        name = prop.property if isinstance(prop, owl.Inverse) else prop
+        if name[0] != "<" or name in OWL:
+            return None
+        ends = "o AS x, s AS y" if isinstance(prop, owl.Inverse) else "s AS x, o AS y"
+        return f"SELECT {ends} FROM {self._facts} WHERE p = {self._scope.name(name)}"
+
+    def _values(self, arcs: str, data_range: owl.DataRange, generous: bool) -> str:
+        db = self._scope.db
+        if data_range == LITERAL:
+            return f"SELECT y FROM ({arcs}) WHERE y % 2 = 1"
+        literals = db.rows(f"SELECT id, text FROM term WHERE id % 2 = 1 AND id IN (SELECT y FROM ({arcs}))")
+        verdicts = ((number, contains(data_range, value_of(text))) for number, text in literals)
+        inside = db.constant(
+            "y", [(number,) for number, verdict in verdicts if verdict or (generous and verdict is None)]
+        )
+        return f"{inside} UNION ALL SELECT y FROM ({arcs}) WHERE {generous} AND y % 2 = 1 AND y >= {UNNAMED}"

@@ -1,0 +1,107 @@
+"""From a property path to an automaton."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from owlbound.reasoning import paths
+from owlbound.reasoning.automata import Automaton, Builder, Letter, Test
+from owlbound.reasoning.numbers import SAME, THING, TYPE
+from owlbound.reasoning.query.scope import Scope
+
+IS = "<urn:owlbound:is:"
+
+
+def tested_class(step: str) -> str | None:
+    """The class of an ``is:`` step."""
+    return f"<{step[len(IS) :]}" if step.startswith(IS) else None
+
+
+def steps_of(path: paths.Path) -> Iterator[str | paths.Except]:
+    match path:
+        case paths.Sequence(parts) | paths.Alternative(parts):
+            for part in parts:
+                yield from steps_of(part)
+        case paths.Reverse(inner) | paths.Repeat(inner, _):
+            yield from steps_of(inner)
+        case _:
+            yield path
+
+
+def allowed_by(scope: Scope, step: paths.Except) -> set[int]:
+    summary = scope.summary
+    present = {TYPE, SAME, *summary.properties, *summary.plain_predicates, *summary.schema_predicates}
+    return present - {summary.numbers.get(name) for name in step.properties}
+
+
+def predicates_of(scope: Scope, path: paths.Path) -> set[int]:
+    """Those that the store knows."""
+    found: set[int] = set()
+    for step in steps_of(path):
+        if isinstance(step, paths.Except):
+            found |= allowed_by(scope, step)
+        elif step in scope.summary.numbers:
+            found.add(scope.summary.numbers[step])
+    return found
+
+
+def automaton_of(
+    scope: Scope,
+    path: paths.Path,
+    of_role: Callable[[int], Automaton] = Automaton.of,
+    same_is_identity: bool = False,
+) -> Automaton:
+    """``of_role`` gives the paths that count as one step along a role."""
+    builder = Builder()
+
+    def letter(step: str, sign: int) -> Letter:
+        if concept := tested_class(step):
+            return Test(scope.name(concept))
+        number = scope.name(step)
+        return Test(THING) if number == SAME and same_is_identity else sign * number
+
+    def take(start: int, taken: Letter, end: int) -> None:
+        if isinstance(taken, int) and (expanded := of_role(taken)) != Automaton.of(taken):
+            builder.embed(start, expanded, end)
+        else:
+            builder.move(start, taken, end)
+
+    def draw(start: int, part: paths.Path, sign: int, end: int) -> None:
+        match part:
+            case str():
+                take(start, letter(part, sign), end)
+            case paths.Except():
+                for predicate in allowed_by(scope, part):
+                    take(start, sign * predicate, end)
+            case paths.Reverse(inner):
+                draw(start, inner, -sign, end)
+            case paths.Alternative(options):
+                for option in options:
+                    draw(start, option, sign, end)
+            case paths.Sequence(steps):
+                states = [start, *(builder.state() for _ in steps[1:]), end]
+                for place, step in enumerate(steps[::sign]):
+                    draw(states[place], step, sign, states[place + 1])
+            case paths.Repeat(inner, operator):
+                first, last = builder.state(), builder.state()
+                builder.skip(start, first)
+                draw(first, inner, sign, last)
+                builder.skip(last, end)
+                if operator != "+":
+                    builder.skip(start, end)
+                if operator != "?":
+                    builder.skip(last, first)
+
+    draw(0, path, 1, 1)
+    return builder.finish()
+
+
+def keys_of_path(scope: Scope, path: paths.Path) -> frozenset[int]:
+    summary, predicates = scope.summary, predicates_of(scope, path)
+    tested = (tested_class(step) for step in steps_of(path) if isinstance(step, str))
+    classes = (
+        summary.classes if TYPE in predicates else {summary.numbers.get(name, 0) for name in tested if name}
+    )
+    return frozenset(predicates & {SAME, *summary.properties}) | {
+        -concept for concept in classes & summary.classes
+    }

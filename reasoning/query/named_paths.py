@@ -1,0 +1,83 @@
+"""A property path that runs over the entailed triples between names, and through nothing unnamed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+from owlbound.reasoning import paths, triples
+from owlbound.reasoning.conjunctive import Conjunctive, Link, Term
+from owlbound.reasoning.horn.matching import Graph, Matcher
+from owlbound.reasoning.query.letters import automaton_of
+from owlbound.reasoning.query.parts import Domains, Part, no_domains
+from owlbound.reasoning.query.scope import Scope, is_variable
+from owlbound.reasoning.relations import Relation
+from owlbound.store.database import no_rows, union_all
+
+_ALL_TRIPLES = (
+    f"{triples.with_names(f'SELECT * FROM lower WHERE {triples.VISIBLE}')} UNION ALL SELECT * FROM plain"
+)
+_NODES = f"SELECT DISTINCT unnest([s, o]) AS x FROM ({_ALL_TRIPLES})"
+
+# A part that gives the edges, and SQL for their p, s and o in terms of its columns.
+Edges = tuple[Part, str]
+
+
+class NamedPathPart(Part):
+    wants_domains = True
+
+    def __init__(
+        self,
+        scope: Scope,
+        subject: str,
+        path: paths.Path,
+        object_: str,
+        edges: Sequence[Edges],
+        is_stored: bool,
+    ) -> None:
+        super().__init__(scope)
+        self._ends, self._path, self._edges, self._is_stored = (subject, object_), path, edges, is_stored
+        self.variables = tuple(dict.fromkeys(text[1:] for text in self._ends if is_variable(text)))
+        self._domains: dict[Term, str] = {}
+        self._found: dict[tuple[str, int], Relation] = {}
+
+    def prepare(self, domains: Domains) -> None:
+        if all(map(is_variable, self._ends)):
+            self._domains = {name: domain for name in self.variables if (domain := domains(name))}
+        for part, _ in self._edges:
+            part.prepare(no_domains)
+
+    def _search(self, side: Callable[[Part], Relation]) -> Relation:
+        scope = self.scope
+        facts = union_all(f"SELECT {columns} FROM ({side(part).sql})" for part, columns in self._edges)
+        if (facts, scope.decisions) not in self._found:
+            source, target = (text[1:] if is_variable(text) else scope.name(text) for text in self._ends)
+            query = Conjunctive(self.variables, (Link(source, automaton_of(scope, self._path), target),))
+            graph = Graph(f"({facts or no_rows('p s o')})", _NODES)
+            rows = Matcher(self.db, graph, query, self._domains, scope.options.deadline).answers()
+            self._found[facts, scope.decisions] = rows.kept(self.db)[0]
+        return self._found[facts, scope.decisions]
+
+    def lower(self) -> Relation:
+        return self._search(lambda part: part.lower())
+
+    def upper(self) -> Relation:
+        return self._search(lambda part: part.upper())
+
+    @property
+    def is_open(self) -> bool:
+        return any(part.is_open for part, _ in self._edges)
+
+    @property
+    def is_complete(self) -> bool:
+        return all(part.is_complete for part, _ in self._edges)
+
+    @property
+    def is_stored(self) -> bool:
+        return self._is_stored and all(part.is_stored for part, _ in self._edges)
+
+    def open_leaves(self, candidates: Relation) -> Iterator[tuple[Part, Relation]]:
+        for part, _ in self._edges:
+            if part.is_open:
+                rows, size = part.upper().outside(part.lower()).kept(self.db)
+                if size:
+                    yield from part.open_leaves(rows)

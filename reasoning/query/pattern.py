@@ -1,0 +1,162 @@
+"""The answers to one basic graph pattern."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from owlbound.reasoning.knowledge import KnowledgeBase
+from owlbound.reasoning.paths import Path
+from owlbound.reasoning.query.atoms import Edge
+from owlbound.reasoning.query.ladder import Step, at_stage, climb, in_order
+from owlbound.reasoning.query.parts import Conjunction, Listed, Part
+from owlbound.reasoning.query.planning import Planner
+from owlbound.reasoning.query.reading import read
+from owlbound.reasoning.query.scope import Options, Scope, is_variable
+from owlbound.reasoning.query.templates import TemplatePart
+from owlbound.reasoning.relations import Relation, bind, listed
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    triples: Sequence[tuple[str, Path, str]]  # variables are ?name or _:label
+    wanted: Sequence[str]  # the variables that the rest of the query uses
+    distinct: bool  # whether it does not matter how often a row occurs
+    existential: Collection[str] = ()  # the variables that may be unnamed, beside the blank nodes
+
+    def renamed(self, scope: Scope) -> tuple[dict[str, str], list[Edge]]:
+        """Each variable and blank node with its name in the scope, and the triples in those names."""
+        texts = [text for triple in self.triples for text in triple if isinstance(text, str)]
+        renamed = {text: scope.variable(text) for text in dict.fromkeys(texts) if text[0] in "?_"}
+        scope.expect(text for text in texts if text not in renamed and text not in scope.summary.numbers)
+        edges = [
+            Edge(renamed.get(s, s), renamed.get(p, p) if isinstance(p, str) else p, renamed.get(o, o))
+            for s, p, o in self.triples
+        ]
+        return renamed, edges
+
+
+class Pattern:
+    """Planned at once, and evaluated only when rows are asked for."""
+
+    def __init__(
+        self,
+        kb: KnowledgeBase,
+        question: Question,
+        options: Options,
+        domains: Mapping[str, Pattern] | None = None,
+    ) -> None:
+        self.scope = scope = Scope(kb, options)
+        self.question, self._outer = question, domains or {}
+        renamed, edges = question.renamed(scope)
+        blank = [name for text, name in renamed.items() if not is_variable(text)]
+        self._reading = read(scope, edges, blank, [*blank, *(renamed[text] for text in question.existential)])
+        self._renamed = renamed
+        self.columns = tuple(renamed[text][1:] for text in question.wanted)
+        planner, reading = Planner(scope), self._reading
+        self._rows: Conjunction | None = planner.plan(
+            reading, reading.existential | reading.inherent, self.columns
+        )
+        self._matches: Conjunction | None = None
+        if not question.distinct:
+            # Every match among named things counts; a row that has none is added once.
+            self._matches = planner.plan(reading, reading.inherent, None)
+            may_add = any(
+                part.wants_domains and (part.is_open or not part.is_complete) for part in self._rows.parts
+            )
+            if not reading.existential or (self._rows.is_complete and not may_add):
+                self._rows = None
+
+    @property
+    def _plans(self) -> list[Conjunction]:
+        return [plan for plan in (self._matches, self._rows) if plan]
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the answer is known to be exact without looking at a row."""
+        return all(plan.is_complete and not plan.is_open for plan in self._plans)
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether plain SPARQL over the stored lower graph finds just the rows of ``stored()``."""
+        return self._reading.is_verbatim and self._plans[0].is_stored
+
+    @property
+    def is_in_upper_graph(self) -> bool:
+        """Whether plain SPARQL over the upper graph finds every certain row."""
+        leaves = (leaf for plan in self._plans for leaf in plan.leaves())
+        has_schema = any(isinstance(leaf, TemplatePart) for leaf in leaves)
+        has_upper = bool(self.scope.summary.upper.structures)
+        return (
+            has_upper and self.is_stored and not has_schema and all(plan.is_complete for plan in self._plans)
+        )
+
+    @property
+    def has_paths(self) -> bool:
+        return any(not isinstance(path, str) for _, path, _ in self.question.triples)
+
+    def stored(self) -> Relation:
+        """The rows of the materialised lower bound alone. The pattern must have no paths."""
+        scope = Scope(self.scope.kb, replace(self.scope.options, check=False))
+        rows = (
+            Planner(scope)
+            .plan(self._reading, set(), self.columns if self.question.distinct else None)
+            .lower()
+        )
+        return Relation(f"SELECT {listed(self.columns)} FROM ({rows.sql})", self.columns)
+
+    def _domain(self, column: str) -> str | None:
+        text = self.scope.shown_as[column]
+        return self._outer[text].values_of(text) if text in self._outer else None
+
+    def values_of(self, variable: str) -> str:
+        """A SELECT of x that holds every value which the variable has in either bound."""
+        return f"SELECT DISTINCT {self._renamed[variable][1:]} AS x FROM ({self.steps[-1].upper.sql})"
+
+    @property
+    def has_climbed(self) -> bool:
+        return "steps" in vars(self)
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """The last one is the answer. Its columns are ``columns``."""
+        climbs = [climb(self.scope, self._narrowed(plan)) for plan in self._plans]
+        stages = in_order({step.stage for steps in climbs for step in steps})
+        if not self.scope.options.trace:
+            return [self._together([steps[-1] for steps in climbs], stages[-1])]
+        return [self._together([at_stage(steps, stage) for steps in climbs], stage) for stage in stages]
+
+    def _narrowed(self, plan: Conjunction) -> Part:
+        given = [
+            Listed(self.scope, bind(domain, {"x": name}))
+            for name in self.columns
+            if (domain := self._domain(name))
+        ]
+        return (
+            Conjunction(self.scope, [*plan.parts, *given], plan.variables, plan is self._rows)
+            if given
+            else plan
+        )
+
+    def _together(self, steps: list[Step], stage: str) -> Step:
+        def rows(sides: list[Relation]) -> Relation:
+            first = Relation(
+                f"SELECT {listed(self.columns)} FROM ({sides[0].sql})",
+                self.columns,
+                sides[0].spelt.intersection(self.columns),
+            )
+            return (
+                first.with_sql(f"({first.sql}) UNION ALL ({sides[1].outside(first).sql})")
+                if len(sides) > 1
+                else first
+            )
+
+        return Step(
+            stage,
+            rows([step.lower for step in steps]),
+            rows([step.upper for step in steps]),
+            all(step.is_complete for step in steps),
+            all(step.is_exact for step in steps),
+            sum(step.seconds for step in steps if step.stage == stage or not self.scope.options.trace),
+        )

@@ -1,0 +1,120 @@
+"""What all parts of one pattern share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from owlbound.reasoning.budget import Deadline
+from owlbound.reasoning.conjunctive import Term
+from owlbound.reasoning.input.literals import number_values
+from owlbound.reasoning.knowledge import KnowledgeBase
+from owlbound.reasoning.numbers import THING, TYPE
+from owlbound.reasoning.summary import INCONSISTENT
+
+KeySet = frozenset[int] | None  # None stands for any key
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    unnamed: bool = True  # whether a variable or a path's inner node may be an unnamed individual
+    check: bool = True  # whether to decide the gap, or stop at the bounds
+    rewriting: bool = True
+    trace: bool = False  # keep the rows of every rung
+    deadline: Deadline = field(default_factory=Deadline)
+
+
+def is_variable(text: str) -> bool:
+    return text[0] == "?"
+
+
+def overlap(keys: KeySet, others: Iterable[int]) -> bool:
+    return bool(others) if keys is None else not keys.isdisjoint(others)
+
+
+class Scope:
+    """A variable is ``?v1``, and its column is ``v1``."""
+
+    def __init__(self, kb: KnowledgeBase, options: Options) -> None:
+        self.kb, self.db, self.summary, self.options = kb, kb.db, kb.summary, options
+        self.notes: list[dict[str, object]] = []  # what the rungs did, for people to read
+        self.decisions = 0  # grows whenever a row is proved or refuted
+        self.shown_as: dict[str, str] = {}
+        self._expected: set[str] = set()
+        self._names: dict[str, int] = {}
+        self._values: dict[str, int] = {}
+        self._representatives: dict[int, int] = {}
+
+    def variable(self, shown_as: str = "") -> str:
+        name = f"v{len(self.shown_as)}"
+        self.shown_as[name] = shown_as or f"_:{name}"
+        return f"?{name}"
+
+    def expect(self, constants: Iterable[str]) -> None:
+        """These will be looked up together, if any is needed."""
+        self._expected.update(constants)
+
+    def name(self, text: str) -> int:
+        """The number of a term. One that the store lacks gets a number that no fact has."""
+        if text in self.summary.numbers:
+            return self.summary.numbers[text]
+        if text not in self._names:
+            self._names |= self.kb.terms.intern({text, *self._expected} - self._names.keys())
+        return self._names[text]
+
+    def node(self, text: str) -> int:
+        """The number by which facts know an individual or a value."""
+        if text[0] == '"':
+            if not self.summary.has_axioms:
+                return self.name(text)
+            if text not in self._values:
+                literals = {text, *(each for each in self._expected if each[0] == '"')}
+                self._values |= number_values(self.kb.terms, literals - self._values.keys())
+            return self._values[text]
+        name = self.name(text)
+        if self.summary.aliased_keys and name not in self._representatives:
+            found = self.db.column(f"SELECT rep FROM lower_alias WHERE name = {name}")
+            self._representatives[name] = found[0] if found else name
+        return self._representatives.get(name, name)
+
+    def term(self, text: str) -> Term:
+        return text[1:] if is_variable(text) else self.node(text)
+
+    def is_stranger(self, text: str) -> bool:
+        """Whether this is an IRI that the knowledge base does not know as an individual."""
+        return text[0] == "<" and not self.db.exists(
+            f"SELECT 1 FROM lower WHERE p = {TYPE} AND o = {THING} AND s = {self.node(text)}"
+        )
+
+    def proved_facts(self) -> str | None:
+        """The gap facts that have been proved, if there are any."""
+        return None
+
+    def open_facts(self) -> str:
+        return self.summary.upper.gap()
+
+    def possible_facts(self) -> str:
+        """The gap facts that have not been refuted."""
+        return self.summary.upper.gap()
+
+    @cached_property
+    def _bounded(self) -> bool:
+        return bool(self.summary.upper.structures)
+
+    def has_gap(self, keys: KeySet) -> bool:
+        return overlap(keys, self.summary.upper.gap_keys)
+
+    def is_bounded(self, keys: KeySet) -> bool:
+        """Whether the upper bound is known to hold every certain fact with these keys."""
+        summary = self.summary
+        if summary.consistency == INCONSISTENT or summary.in_doubt.touches(keys):
+            return False
+        return self._bounded or not summary.beyond_horn.touches(keys)
+
+    def unnamed_may_matter(self, keys: KeySet) -> bool:
+        """Whether an existential variable may find more than a named one."""
+        upper = self.summary.upper
+        if not self._bounded:
+            return self.summary.beyond_horn.touches(keys) or overlap(keys, self.summary.forest_keys)
+        return overlap(keys, upper.witness_keys) or self.has_gap(keys)

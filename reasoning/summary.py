@@ -1,0 +1,51 @@
+"""What is known about one version of the data, beside its tables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from owlbound.reasoning.bounds.upper import Upper
+from owlbound.reasoning.input.doubts import Keys
+
+CHECKING, CONSISTENT, INCONSISTENT, UNKNOWN = "checking", "consistent", "inconsistent", "unknown"
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """Something to tell the user: a message, and the triples or terms that it is about."""
+
+    message: str
+    about: tuple[str, ...] = ()
+
+
+@dataclass(slots=True)
+class Summary:
+    """Keys are those of ``numbers.KEY``."""
+
+    consistency: str = UNKNOWN
+    clashes: list[Finding] = field(default_factory=list)
+    not_understood: list[Finding] = field(default_factory=list)
+    profiles: list[str] = field(default_factory=list)
+    beyond_dl: list[str] = field(default_factory=list)
+    axioms: int = 0
+    has_axioms: bool = False  # equalities count too
+    sizes: dict[str, int | None] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)
+
+    numbers: dict[str, int] = field(default_factory=dict)  # of every class, and every predicate in use
+    classes: frozenset[int] = frozenset()
+    properties: frozenset[int] = frozenset()  # the predicates whose triples are facts
+    plain_predicates: frozenset[int] = frozenset()
+    schema_predicates: frozenset[int] = frozenset()  # those that have inferred triples
+
+    upper: Upper = field(default_factory=Upper)
+    in_doubt: Keys = field(default_factory=Keys)  # because something was not understood
+    beyond_horn: Keys = field(default_factory=Keys)
+    forest_keys: frozenset[int] = frozenset()
+    open_subjects: dict[int, set[int]] = field(default_factory=dict)  # see horn.hierarchy
+    unsatisfiable: frozenset[int] = frozenset()
+
+    aliased_keys: frozenset[int] = frozenset()  # of facts about an individual that has several names
+    aliased_plain: frozenset[int] = frozenset()  # predicates of other triples that mention such a name
+    twin_keys: frozenset[int] = frozenset()  # of facts with a value that has several spellings
+    index_has_aliases: bool = True  # Oxigraph holds each fact under every name

@@ -1,0 +1,141 @@
+"""A small face for DuckDB: named tables made from plain SELECT statements."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import numpy as np
+from numpy.typing import NDArray
+
+Numbers = NDArray[np.int32]
+
+
+def quoted(text: str | Path) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def one_of(column: str, numbers: Iterable[int]) -> str:
+    """An SQL condition, which is false for no numbers."""
+    listed = ", ".join(map(str, sorted(numbers)))
+    return f"{column} IN ({listed})" if listed else "FALSE"
+
+
+def union_all(selects: Iterable[str]) -> str:
+    return " UNION ALL ".join(f"({select})" for select in selects)
+
+
+def no_rows(columns: str) -> str:
+    """A SELECT with the given integer columns that finds nothing."""
+    return f"SELECT {', '.join(f'0 AS {name}' for name in columns.split())} WHERE FALSE"
+
+
+class Database:
+    """An in-memory database that spills to a folder."""
+
+    def __init__(self, spill: Path | None = None, memory_limit: int | None = None) -> None:
+        settings: dict[str, Any] = {
+            "preserve_insertion_order": False,
+            "autoinstall_known_extensions": False,
+            "temp_directory": str(spill or ""),
+        }
+        if memory_limit:
+            settings["memory_limit"] = f"{memory_limit}B"
+        self.connection = duckdb.connect(config=settings)
+        self.connection.execute("SET enable_progress_bar = false")
+        self._serial = count()
+        self._scratch: list[str] = []
+
+    def run(self, statement: str, parameters: Sequence[object] = ()) -> None:
+        self.connection.execute(statement, parameters)
+
+    def rows(self, select: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
+        return self.connection.execute(select, parameters).fetchall()
+
+    def column(self, select: str) -> list[Any]:
+        return [row[0] for row in self.rows(select)]
+
+    def arrays(self, select: str) -> list[Numbers]:
+        return [np.asarray(values) for values in self.connection.execute(select).fetchnumpy().values()]
+
+    def value(self, select: str) -> Any:
+        return self.rows(select)[0][0]
+
+    def count(self, select: str) -> int:
+        return int(self.value(f"SELECT count(*) FROM ({select}) counted"))
+
+    def exists(self, select: str) -> bool:
+        return bool(self.rows(f"SELECT 1 FROM ({select}) probed LIMIT 1"))
+
+    def replace(self, table: str, select: str) -> int:
+        """Make the table hold the rows of ``select``, which may read the table itself."""
+        return int(self.value(f"CREATE OR REPLACE TABLE {table} AS {select}"))
+
+    def append(self, table: str, select: str) -> int:
+        return int(self.value(f"INSERT INTO {table} {select}"))
+
+    def remove(self, table: str, condition: str) -> None:
+        self.run(f"DELETE FROM {table} WHERE {condition}")
+
+    def drop(self, *tables: str) -> None:
+        self.run("; ".join(f"DROP TABLE IF EXISTS {table}" for table in tables))
+
+    def put(self, table: str, columns: str, rows: Iterable[Sequence[int]] | Numbers) -> None:
+        """Make a table of integers, with columns named by the words of ``columns``."""
+        names = columns.split()
+        matrix = np.asarray(rows if isinstance(rows, np.ndarray) else list(rows), dtype=np.int32)
+        if not len(matrix):
+            self.replace(table, no_rows(columns))
+            return
+        by_column = np.ascontiguousarray(matrix.reshape(-1, len(names)).T)
+        self.connection.register("incoming", dict(zip(names, by_column, strict=True)))
+        self.replace(table, "SELECT * FROM incoming")
+        self.connection.unregister("incoming")
+
+    def scratch_name(self) -> str:
+        """A name for a table that lasts until the enclosing ``scratch()`` ends."""
+        self._scratch.append(f"scratch_{next(self._serial)}")
+        return self._scratch[-1]
+
+    def keep(self, select: str) -> tuple[str, int]:
+        """Evaluate once: a SELECT on a scratch table with the rows, and their number."""
+        table = self.scratch_name()
+        return f"SELECT * FROM {table}", self.replace(table, select)
+
+    def constant(self, columns: str, rows: Iterable[Sequence[int]] | Numbers) -> str:
+        """A SELECT of the given integers."""
+        listed = rows if isinstance(rows, np.ndarray) else list(rows)
+        if not len(listed):
+            return no_rows(columns)
+        if len(listed) <= 16:
+            values = ", ".join(f"({', '.join(str(int(number)) for number in row)})" for row in listed)
+            return f"SELECT * FROM (VALUES {values}) listed({', '.join(columns.split())})"
+        table = self.scratch_name()
+        self.put(table, columns, listed)
+        return f"SELECT * FROM {table}"
+
+    @contextmanager
+    def scratch(self) -> Iterator[None]:
+        outer, self._scratch = self._scratch, []
+        try:
+            yield
+        finally:
+            made, self._scratch = self._scratch, outer
+            if made:
+                self.drop(*made)
+
+    @contextmanager
+    def joins_as_written(self) -> Iterator[None]:
+        """For rule joins, whose keys are so skewed that the optimiser's estimates mislead it."""
+        self.run("SET disabled_optimizers = 'join_order'")
+        try:
+            yield
+        finally:
+            self.run("RESET disabled_optimizers")
+
+    def close(self) -> None:
+        self.connection.close()

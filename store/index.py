@@ -1,0 +1,63 @@
+"""The Oxigraph store of one version of the data."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import pyoxigraph
+
+from owlbound.store.database import Database, quoted
+from owlbound.store.version import sync
+
+_FORMAT = pyoxigraph.RdfFormat.N_QUADS
+
+
+def write_lines(db: Database, select: str, path: Path) -> None:
+    """Write the one text column of ``select``, a row to a line."""
+    db.run(
+        f"COPY ({select}) TO {quoted(path)} (FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER '\x01')"
+    )
+
+
+def build_index(db: Database, quads: str, target: Path) -> None:
+    """Load ``quads``, which has the text columns s, p, o and g. The target appears whole or not at all."""
+    with tempfile.TemporaryDirectory(prefix="building-", dir=target.parent) as folder:
+        work = Path(folder)
+        blank = "coalesce(starts_with(s, '_') OR starts_with(o, '_') OR starts_with(g, '_'), FALSE)"
+        parts = {
+            work / "default.nq": f"NOT {blank} AND g IS NULL",
+            work / "named.nq": f"NOT {blank} AND g IS NOT NULL",
+            work / "blank.nq": blank,
+        }
+        for path, condition in parts.items():
+            write_lines(db, f"SELECT concat_ws(' ', s, p, o, g, '.') FROM ({quads}) WHERE {condition}", path)
+        _fill(work / "store", parts, db.column("SELECT text FROM term WHERE id IN (SELECT id FROM graph)"))
+        (work / "store").rename(target)
+        sync(target.parent)
+
+
+def graph_name(text: str) -> pyoxigraph.NamedNode | pyoxigraph.BlankNode:
+    return pyoxigraph.NamedNode(text[1:-1]) if text[0] == "<" else pyoxigraph.BlankNode(text[2:])
+
+
+def _fill(folder: Path, files: Iterable[Path], graphs: Iterable[str]) -> None:
+    store = pyoxigraph.Store(folder)
+    with ThreadPoolExecutor(2) as threads:
+        list(threads.map(partial(_load, store), files))
+    for graph in graphs:
+        store.add_graph(graph_name(graph))
+    store.flush()
+
+
+def _load(store: pyoxigraph.Store, path: Path) -> None:
+    if not path.stat().st_size:
+        return
+    if path.stem == "blank":
+        # bulk_load would rename the blank nodes, and they must match the numbered terms.
+        store.bulk_extend(pyoxigraph.parse(path=path, format=_FORMAT, lenient=True))
+    else:
+        store.bulk_load(path=path, format=_FORMAT, lenient=True)

@@ -1,0 +1,87 @@
+"""From files to the table ``quad(s, p, o, g)`` of term numbers, in which the default graph is 0."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from owlbound.store import files
+from owlbound.store.database import quoted
+from owlbound.store.errors import OwlboundError
+from owlbound.store.graphs import RESERVED_PREFIX
+from owlbound.store.terms import LINES, Terms, stored_spellings
+
+DEFAULT_GRAPH = 0
+_LONGEST_LINE = 1 << 25
+
+
+def create_quads(terms: Terms) -> None:
+    """``graph`` lists the named graphs, empty ones too."""
+    terms.db.run(
+        "CREATE TABLE quad (s INTEGER, p INTEGER, o INTEGER, g INTEGER); CREATE TABLE graph (id INTEGER)"
+    )
+
+
+def add_files(terms: Terms, sources: Sequence[files.Source], work: Path, progress: bool) -> dict[str, str]:
+    """Add the files' quads, and return the prefixes that they declare."""
+    prefixes: dict[str, str] = {}
+    with tempfile.TemporaryDirectory(dir=work) as folder:
+        parts = [Path(folder, f"{place}.nq") for place in range(len(sources))]
+        for source, part in zip(sources, parts, strict=True):
+            prefixes = files.convert(source, part, progress=progress).prefixes | prefixes
+        if parts:
+            number_quads(terms, parts, "incoming_quad")
+            terms.db.append("quad", "SELECT * FROM incoming_quad EXCEPT SELECT * FROM quad")
+            terms.db.append(
+                "graph", f"SELECT g FROM incoming_quad WHERE g <> {DEFAULT_GRAPH} EXCEPT SELECT id FROM graph"
+            )
+            terms.db.drop("incoming_quad")
+    return prefixes
+
+
+def number_quads(terms: Terms, parts: Sequence[Path], table: str) -> None:
+    """Read canonical N-Quads files into a new table like ``quad``."""
+    db = terms.db
+    # Only a literal can hold a space, and a literal cannot end like an IRI or a label after a space.
+    db.replace(
+        "raw",
+        f"""WITH line AS (
+                SELECT split_part(line, ' ', 1) AS s, split_part(line, ' ', 2) AS p,
+                       line[length(s) + length(p) + 3 : -3] AS rest
+                FROM read_csv([{", ".join(map(quoted, parts))}], columns = {{'line': 'VARCHAR'}},
+                              delim = '\x01', quote = '', escape = '', header = false,
+                              auto_detect = false, max_line_size = {_LONGEST_LINE},
+                              buffer_size = {_LONGEST_LINE})
+            ), split AS (
+                SELECT *, CASE WHEN contains(rest, ' ') AND NOT ends_with(rest, '"')
+                               THEN regexp_extract(rest, ' (<[^ "]*>|_:[^ "]*)$', 1) ELSE '' END AS g
+                FROM line
+            )
+            SELECT s, p, CASE WHEN g = '' THEN rest ELSE rest[: -length(g) - 2] END AS o, g FROM split""",
+    )
+    _respell_literals(terms)
+    reserved = db.column(f"SELECT g FROM raw WHERE starts_with(g, '<{RESERVED_PREFIX}') LIMIT 1")
+    if reserved:
+        raise OwlboundError(f"the graph {reserved[0]} is Owlbound's own, and cannot be written to")
+    terms.add(
+        """SELECT s AS text FROM raw UNION SELECT p FROM raw UNION SELECT o FROM raw
+           UNION SELECT g FROM raw WHERE g <> '' EXCEPT SELECT text FROM term"""
+    )
+    db.replace(
+        table,
+        f"""SELECT s.id AS s, p.id AS p, o.id AS o, coalesce(g.id, {DEFAULT_GRAPH}) AS g
+            FROM raw JOIN term s ON s.text = raw.s JOIN term p ON p.text = raw.p
+                     JOIN term o ON o.text = raw.o LEFT JOIN term g ON g.text = raw.g""",
+    )
+    db.drop("raw")
+
+
+def _respell_literals(terms: Terms) -> None:
+    typed = terms.db.column("""SELECT DISTINCT o FROM raw WHERE starts_with(o, '"') AND ends_with(o, '>')""")
+    if respelt := stored_spellings(typed):
+        terms.db.run(
+            f"""UPDATE raw SET o = split_part(text, chr(9), 2) FROM ({LINES})
+                WHERE o = split_part(text, chr(9), 1)""",
+            ("\n".join(f"{given}\t{stored}" for given, stored in respelt.items()),),
+        )

@@ -1,0 +1,86 @@
+"""Term numbers. A term is kept in N-Triples form, spelt as Oxigraph stores it.
+
+A literal has an odd number and anything else an even one, so SQL can tell them apart without a join.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import pyoxigraph
+
+from owlbound.store.database import Database, one_of
+
+# The lines of a parameter, as a table. A term in N-Triples form has no line break.
+LINES = "SELECT unnest(string_split(?, chr(10))) AS text"
+
+
+def is_literal(number: int) -> bool:
+    return number % 2 == 1
+
+
+def is_typed(text: str) -> bool:
+    return text[0] == '"' and text[-1] == ">"
+
+
+def stored_spellings(literals: Sequence[str]) -> dict[str, str]:
+    """Those typed literals that Oxigraph respells, such as "01"^^xsd:int, each with its new spelling."""
+    if not literals:
+        return {}
+    scratch = pyoxigraph.Store()
+    lines = "".join(f"<n:{index}> <n:> {literal} .\n" for index, literal in enumerate(literals))
+    scratch.load(lines, pyoxigraph.RdfFormat.N_TRIPLES, lenient=True)
+    stored = ((literals[int(str(quad.subject)[3:-1])], str(quad.object)) for quad in scratch)
+    return {given: spelling for given, spelling in stored if given != spelling}
+
+
+class Terms:
+    """The table or view ``term(id, text)``. New terms go to ``writable``, which is part of it."""
+
+    def __init__(self, db: Database, writable: str = "term") -> None:
+        self.db = db
+        self._writable = writable
+
+    @staticmethod
+    def create(db: Database, first: Sequence[str]) -> Terms:
+        """A new table in which ``first`` have the numbers 2, 4, 6 and so on."""
+        db.run("CREATE TABLE term (id INTEGER, text VARCHAR)")
+        for place, text in enumerate(first, 1):
+            db.run("INSERT INTO term VALUES (?, ?)", (2 * place, text))
+        return Terms(db)
+
+    def numbers(self, texts: Iterable[str]) -> dict[str, int]:
+        """The numbers of those terms that have one."""
+        wanted = "\n".join(set(texts))
+        if not wanted:
+            return {}
+        return dict(self.db.rows(f"SELECT text, id FROM term WHERE text IN ({LINES})", (wanted,)))
+
+    def intern(self, texts: Iterable[str]) -> dict[str, int]:
+        """The numbers of the terms, however a literal is spelt; new terms get new ones."""
+        given = set(texts)
+        respelt = stored_spellings([text for text in given if is_typed(text)])
+        stored = {respelt.get(text, text) for text in given}
+        numbers = self.numbers(stored)
+        if missing := stored - numbers.keys():
+            self.add(LINES, ("\n".join(missing),))
+            numbers |= self.numbers(missing)
+        return {text: numbers[respelt.get(text, text)] for text in given}
+
+    def add(self, select: str, parameters: Sequence[object] = ()) -> None:
+        """Number the distinct, new terms in the column ``text``. Similar terms get nearby numbers."""
+        self.db.run(
+            f"""INSERT INTO {self._writable}
+                SELECT 2 * ((SELECT max(id) // 2 FROM term) + row_number() OVER (ORDER BY text))
+                       + starts_with(text, '"')::INTEGER, text
+                FROM ({select}) ORDER BY 1""",
+            parameters,
+        )
+
+    def texts(self, numbers: Iterable[int]) -> dict[int, str]:
+        wanted = set(numbers)
+        if len(wanted) <= 16:
+            return dict(self.db.rows(f"SELECT id, text FROM term WHERE {one_of('id', wanted)}"))
+        with self.db.scratch():
+            listed = self.db.constant("id", [(number,) for number in wanted])
+            return dict(self.db.rows(f"SELECT id, text FROM term WHERE id IN ({listed})"))

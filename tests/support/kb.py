@@ -1,0 +1,77 @@
+"""A knowledge base in this process, asked as a client would ask it."""
+
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from owlbound.endpoint.answering import results
+from owlbound.endpoint.answering.evaluation import answer
+from owlbound.endpoint.answering.request import Request
+from owlbound.endpoint.answering.snapshot import Snapshot
+from owlbound.reasoning.building import bring_up_to_date, ensure_index, working_database
+from owlbound.reasoning.materialise import Reasoning
+from owlbound.store.directory import Directory
+from owlbound.store.files import Source
+
+EX = "http://example.org/kb#"
+NAMESPACES = {
+    "": EX,
+    "is": f"urn:owlbound:is:{EX}",
+    "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+    "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+    "owl": "http://www.w3.org/2002/07/owl#",
+    "xsd": "http://www.w3.org/2001/XMLSchema#",
+}
+PREFIXES = " ".join(f"PREFIX {prefix}: <{iri}>" for prefix, iri in NAMESPACES.items()) + " "
+
+
+def short(term):
+    """``<http://example.org/kb#a>`` is ``a``, and ``owl:Thing`` keeps its prefix."""
+    for prefix, iri in NAMESPACES.items():
+        term = term.replace(f"<{iri}", f"<{prefix}:" if prefix else "<")
+    return term.replace("<", "").replace(">", "")
+
+
+@dataclass
+class Reply:
+    """A row is its terms joined by spaces, with ``-`` for an unbound one. A true ASK has the row ``""``."""
+
+    rows: list[str]
+    guarantee: str
+
+
+class Endpoint:
+    def __init__(self, snapshot):
+        self.snapshot = snapshot
+        self.summary = snapshot.kb.summary
+
+    def ask(self, query, **parameters):
+        formats = {"table_format": results.TSV, "graph_format": results.N_TRIPLES}
+        found = answer(self.snapshot, Request(PREFIXES + query, **formats, **parameters))
+        text = found.body.decode()
+        if text in ("true", "false"):
+            return Reply([""] * (text == "true"), found.guarantee)
+        lines = text.split("\n")[found.media_type == results.TSV : -1]
+        rows = (" ".join(short(term) or "-" for term in line.split("\t")) for line in lines)
+        return Reply(sorted(rows), found.guarantee)
+
+    def exactly(self, query, **parameters):
+        reply = self.ask(query, **parameters)
+        assert reply.guarantee == "exact", reply
+        return reply.rows
+
+
+@contextmanager
+def endpoint(*data, indexed=False, **settings):
+    """``data`` is paths, or TriG without the usual prefixes. Unless ``indexed``, Oxigraph is filled on demand."""
+    sources = [
+        Source.of_path(each)
+        if isinstance(each, Path)
+        else Source.of_bytes("data.trig", (PREFIXES + each).encode())
+        for each in data
+    ]
+    with Directory.opened(None, create=True) as directory, working_database() as db:
+        version = bring_up_to_date(directory, sources, Reasoning(**settings))
+        if indexed:
+            ensure_index(version)
+        yield Endpoint(Snapshot(version, db, ensure_index))
