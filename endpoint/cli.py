@@ -1,33 +1,64 @@
-"""The command line."""
+"""Runs a command, and turns the way it ends into a message and an exit status."""
 
 from __future__ import annotations
 
-import argparse
 import logging
+import os
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
+
+from owlbound.endpoint.arguments import parse_arguments
+from owlbound.store.errors import OwlboundError
+
+log = logging.getLogger(__name__)
+
+FAILED = 2
+OUR_FAULT = os.EX_SOFTWARE  # Python's own 1 would read as "inconsistent"
+_SIGNALLED = 128
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser()
-    parser.add_argument("command")
-    parser.add_argument("files", nargs="*")
-    parser.add_argument("--port", type=int, default=7878)
-    args = parser.parse_args(arguments)
-    import waitress
+class _Interruption:
+    """Unwinds the stack on a signal, so that temporary files are removed."""
 
-    from owlbound.endpoint.service import serving
-    from owlbound.endpoint.web import create_app
-    from owlbound.reasoning.building import bring_up_to_date
-    from owlbound.reasoning.materialise import Reasoning
-    from owlbound.store import files
-    from owlbound.store.directory import Directory
+    def __init__(self) -> None:
+        self.number: int | None = None
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+                signal.signal(number, self._unwind)
 
-    logging.basicConfig()
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with Directory.opened(None, True) as directory:
-        version = bring_up_to_date(directory, files.expand(args.files), Reasoning())
-        with serving(version, 4) as service:
-            waitress.serve(create_app(service, 60), host="127.0.0.1", port=args.port)
-    return 0
+    def _unwind(self, number: int, frame: object) -> None:
+        self.number = number
+        raise KeyboardInterrupt
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    arguments = parse_arguments(sys.argv[1:] if words is None else words)
+    logging.basicConfig(format="owlbound: %(message)s")
+    interruption = _Interruption()
+    try:
+        status: int = import_module(f"owlbound.endpoint.commands.{arguments.command}").run(arguments)
+        sys.stdout.flush()
+    except (Exception, KeyboardInterrupt) as error:
+        # DuckDB and Oxigraph pass an interruption on as an error of their own.
+        if interruption.number is not None:
+            return 0 if arguments.command == "serve" else _SIGNALLED + interruption.number
+        return _reported(error)
+    return status
+
+
+def _reported(error: BaseException) -> int:
+    if isinstance(error, OSError):
+        # Python would try again at exit to write what a closed pipe or a full disk refused.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return _SIGNALLED + signal.SIGPIPE
+        place = f"{error.filename}: " if error.filename else ""
+        log.error("%s%s", place, error.strerror or error)
+        return FAILED
+    if isinstance(error, OwlboundError):
+        log.error("%s", " ".join(str(error).splitlines()))
+        return FAILED
+    log.error("this is a fault in Owlbound", exc_info=error)
+    return OUR_FAULT

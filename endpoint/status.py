@@ -9,7 +9,7 @@ from owlbound.store.directory import FORMAT
 from owlbound.store.version import Version
 
 
-def status_of(version: Version, summary: Summary) -> dict[str, Any]:
+def status_of(version: Version, summary: Summary, index_failure: str | None = None) -> dict[str, Any]:
     structures = summary.upper.structures
     return {
         "consistency": summary.consistency,
@@ -24,8 +24,19 @@ def status_of(version: Version, summary: Summary) -> dict[str, Any]:
         "upper_bound": None if not structures else "model" if structures[0].is_model else "zhou",
         "seconds": summary.seconds,
         "indexed": version.index.exists(),
+        "index_failure": index_failure,
         "format": FORMAT,
     }
+
+
+def in_brief(status: dict[str, Any]) -> str:
+    sizes = status["triples"]
+    upper = "no upper bound" if sizes["upper"] is None else f"upper bound {sizes['upper']:,}"
+    line = f"{sizes['asserted']:,} triples asserted, lower bound {sizes['lower']:,}, {upper}"
+    line += f"; consistency: {status['consistency']}"
+    if status["not_understood"]:
+        line += f"; axioms not understood: {len(status['not_understood'])} (`owlbound check` lists them)"
+    return line
 
 
 def as_text(status: dict[str, Any]) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 
 import flask
+import pyoxigraph
 from werkzeug.exceptions import HTTPException, NotFound
 
 from owlbound.endpoint.answering.evaluation import answer
@@ -14,9 +15,17 @@ from owlbound.endpoint.answering.results import GRAPH_FORMATS, TABLE_FORMATS
 from owlbound.endpoint.service import Service
 from owlbound.endpoint.sparql.tree import Dataset
 from owlbound.endpoint.workers import Crashed
+from owlbound.store.decoding import decode
 from owlbound.store.errors import OwlboundError
 
 log = logging.getLogger(__name__)
+
+
+def _graph_names(parameter: str) -> tuple[str, ...]:
+    try:
+        return tuple(str(pyoxigraph.NamedNode(iri)) for iri in flask.request.values.getlist(parameter))
+    except ValueError as error:
+        raise OwlboundError(f"{parameter} must be an absolute IRI: {error}") from error
 
 
 def _read_request(most_seconds: float, answers: str | None) -> Request:
@@ -24,7 +33,7 @@ def _read_request(most_seconds: float, answers: str | None) -> Request:
     if "update" in http.values or http.mimetype == "application/sparql-update":
         raise Refused("this server is read-only: updates, LOAD among them, are refused")
     text = (
-        http.get_data(as_text=True)
+        decode(http.get_data(), "query")
         if http.mimetype == "application/sparql-query"
         else http.values.get("query")
     )
@@ -34,9 +43,7 @@ def _read_request(most_seconds: float, answers: str | None) -> Request:
         timeout = min(float(http.values.get("timeout", most_seconds)), most_seconds)
     except ValueError as error:
         raise OwlboundError(f"timeout must be a number of seconds, not {http.values['timeout']!r}") from error
-    default, named = (
-        tuple(f"<{iri}>" for iri in http.values.getlist(f"{kind}-graph-uri")) for kind in ("default", "named")
-    )
+    default, named = _graph_names("default-graph-uri"), _graph_names("named-graph-uri")
     table, graph = (list(formats.values()) for formats in (TABLE_FORMATS, GRAPH_FORMATS))
     return Request(
         text,
@@ -50,7 +57,11 @@ def _read_request(most_seconds: float, answers: str | None) -> Request:
 
 
 def _response(found: Answer) -> flask.Response:
-    headers = {"Owlbound-Guarantee": found.guarantee, "Owlbound-Consistency": found.consistency}
+    headers = {
+        "Owlbound-Guarantee": found.guarantee,
+        "Owlbound-Consistency": found.consistency,
+        "Vary": "Accept",
+    }
     return flask.Response(found.body, mimetype=found.media_type, headers=headers)
 
 
@@ -66,8 +77,17 @@ def _problem(error: Exception) -> flask.Response:
 
 
 def create_app(service: Service, most_seconds: float) -> flask.Flask:
-    app = flask.Flask(__name__)
+    app = flask.Flask(__name__, static_folder=None)
     app.register_error_handler(Exception, _problem)
+
+    @app.get("/")
+    def signpost() -> flask.Response:
+        root = flask.request.url_root
+        return flask.Response(
+            f"Owlbound\n\nSPARQL endpoint:    {root}sparql\n"
+            f"Bounds of a query:  {root}bounds\nState of the data:  {root}status\n",
+            mimetype="text/plain",
+        )
 
     @app.route("/sparql", methods=["GET", "POST"])
     @app.route("/sparql/<mode>", methods=["GET", "POST"])

@@ -1,0 +1,98 @@
+"""The grammar of the command line. It imports nothing heavy, so that ``--help`` is quick."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from owlbound.endpoint.answering.request import ANSWERS, BLANK, CERTAIN, EXISTENTIAL
+from owlbound.endpoint.settings import SETTINGS
+
+COMMANDS = {
+    "serve": "serve a SPARQL endpoint",
+    "query": "answer one query",
+    "load": "add files to a store, and bring its bounds up to date",
+    "check": "report profile, consistency and the size of each bound; exit status 1 if inconsistent",
+    "export": "write the data, a bound, or the upper bound's ontology as RDF",
+}
+EXPORTS = ("asserted", "lower", "upper", "upper-ontology")
+TABLE_FORMAT_NAMES = ("json", "xml", "csv", "tsv")
+GRAPH_FORMAT_NAMES = ("turtle", "ntriples", "rdfxml", "jsonld", "nquads", "trig")
+
+
+def parse_arguments(words: Sequence[str]) -> Namespace:
+    parser = ArgumentParser(prog="owlbound", description="A SPARQL 1.1 endpoint with OWL 2 reasoning.")
+    parser.add_argument("--version", action="version", version=f"owlbound {version('owlbound')}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        _define(name, commands.add_parser(name, help=summary, description=summary))
+    if words and words[0] in COMMANDS:
+        # Only a parser without subcommands lets files stand on both sides of a flag.
+        return commands.choices[words[0]].parse_intermixed_args(words[1:], Namespace(command=words[0]))
+    return parser.parse_args(words)
+
+
+def _define(command: str, parser: ArgumentParser) -> None:
+    if command == "export":
+        parser.add_argument("what", choices=EXPORTS, metavar="WHAT", help=", ".join(EXPORTS))
+    parser.add_argument(
+        "files",
+        nargs="+" if command == "load" else "*",
+        metavar="FILE",
+        help="an RDF file, a folder of them, or - for standard input",
+    )
+    effect = "are added to it" if command in ("serve", "load") else "leave it unchanged"
+    parser.add_argument(
+        "--store",
+        type=Path,
+        metavar="DIR",
+        required=command == "load",
+        help=f"a store on disk; files {effect}",
+    )
+    if command == "query":
+        _define_query(parser)
+    elif command == "check":
+        parser.add_argument("--json", action="store_true", help="print what /status gives")
+        parser.add_argument(
+            "--verify",
+            action="store_true",
+            help="compare the lower bound with owlrl's closure (slow); exit status 3 if they disagree",
+        )
+    elif command == "export":
+        parser.add_argument("--format", choices=GRAPH_FORMAT_NAMES, help="default: N-Quads or N-Triples")
+        parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
+    _define_settings(command, parser)
+
+
+def _define_query(parser: ArgumentParser) -> None:
+    given = parser.add_mutually_exclusive_group(required=True)
+    given.add_argument("-q", "--query", metavar="TEXT", help="the query")
+    given.add_argument("-f", "--query-file", metavar="PATH", help="a file with the query, or -")
+    parser.add_argument("--answers", choices=ANSWERS, default=CERTAIN, help="default: %(default)s")
+    parser.add_argument(
+        "--existential",
+        choices=EXISTENTIAL,
+        default=BLANK,
+        help="what may be an individual without a name (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--format",
+        choices=("table", *TABLE_FORMAT_NAMES, *GRAPH_FORMAT_NAMES),
+        help="default: a table or Turtle on a terminal, else TSV or N-Triples",
+    )
+    parser.add_argument("--endpoint", metavar="URL", help="ask a running server")
+
+
+def _define_settings(command: str, parser: ArgumentParser) -> None:
+    for setting in SETTINGS:
+        if command not in setting.commands:
+            continue
+        text = setting.help if setting.default is None else f"{setting.help} (default: {setting.default})"
+        if setting.parse is None:
+            parser.add_argument(
+                setting.flag, action=BooleanOptionalAction, default=setting.default, help=text
+            )
+        else:
+            parser.add_argument(setting.flag, type=setting.parse, default=setting.default, help=text)

@@ -1,0 +1,35 @@
+"""``owlbound check``"""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import Namespace
+from typing import TextIO
+
+from owlbound.endpoint.answering.snapshot import Snapshot
+from owlbound.endpoint.commands.opening import opened_version
+from owlbound.endpoint.status import as_text, status_of
+from owlbound.reasoning.building import ensure_index, working_database
+from owlbound.reasoning.summary import INCONSISTENT
+from owlbound.store.version import Version
+
+IS_INCONSISTENT, DISAGREES = 1, 3
+
+
+def run(arguments: Namespace) -> int:
+    with opened_version(arguments, keep_files=False) as version:
+        status = status_of(version, version.note("summary"))
+        print(json.dumps(status, indent=2) if arguments.json else as_text(status), flush=True)
+        if arguments.verify and not _agrees_with_owlrl(version, sys.stderr if arguments.json else sys.stdout):
+            return DISAGREES
+    return IS_INCONSISTENT if status["consistency"] == INCONSISTENT else 0
+
+
+def _agrees_with_owlrl(version: Version, out: TextIO) -> bool:
+    from owlbound.endpoint.verify import verify  # owlrl and rdflib are slow to import
+
+    with working_database() as db:
+        verification = verify(Snapshot(version, db, ensure_index))
+    print(verification.report(), file=out)
+    return verification.agrees

@@ -1,0 +1,61 @@
+"""From a command's files and ``--store`` to a version whose bounds are up to date."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+
+import duckdb
+from tqdm import tqdm
+
+from owlbound.reasoning.building import bring_up_to_date, settings_of
+from owlbound.reasoning.materialise import Reasoning
+from owlbound.store.directory import Directory
+from owlbound.store.errors import OwlboundError
+from owlbound.store.sources import expand
+from owlbound.store.version import Version
+
+_STEPS = ("axioms", "lower", "hierarchy", "upper", "summary", "saving")
+_QUIET_SECONDS = 1.0
+
+
+@contextmanager
+def opened_version(arguments: Namespace, *, keep_files: bool) -> Iterator[Version]:
+    """Without ``keep_files``, the files are added to a temporary successor of the store's version."""
+    sources = expand(arguments.files)
+    with ExitStack() as stack:
+        directory = stack.enter_context(Directory.opened(arguments.store, keep_files and bool(sources)))
+        stored = directory.current
+        settings = settings_of(stored) if stored else Reasoning()
+        if arguments.separate_graphs is not None:
+            settings = replace(settings, separate_graphs=arguments.separate_graphs)
+        if stored and sources and not keep_files:
+            directory = stack.enter_context(Directory.opened(None, create=True))
+            directory.current = stored
+        try:
+            with _progress() as announce:
+                version = bring_up_to_date(directory, sources, settings, announce)
+            yield version
+        except (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.TransactionException) as error:
+            # A full disk shows as a commit that fails.
+            raise OwlboundError(str(error).partition("\n")[0]) from error
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    layout = "{desc:<22}{bar} {n_fmt}/{total_fmt} [{elapsed}]"
+    with tqdm(
+        total=len(_STEPS), delay=_QUIET_SECONDS, leave=False, mininterval=0, miniters=0, bar_format=layout
+    ) as bar:
+
+        def announce(step: str) -> None:
+            bar.set_description_str(f"Reasoning: {step}", refresh=False)
+            bar.update(_STEPS.index(step) - bar.n if step in _STEPS else 0)
+
+        yield announce

@@ -1,0 +1,122 @@
+"""``owlbound query``"""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from owlbound.endpoint.answering import request as modes
+from owlbound.endpoint.answering.evaluation import answer
+from owlbound.endpoint.answering.request import Answer, Refused, Request
+from owlbound.endpoint.answering.results import GRAPH_FORMATS, TABLE_FORMATS
+from owlbound.endpoint.commands.opening import opened_version
+from owlbound.endpoint.commands.table import as_table
+from owlbound.endpoint.service import serving
+from owlbound.endpoint.sparql import tree
+from owlbound.endpoint.sparql.parser import parse_query, parse_update
+from owlbound.reasoning.summary import CONSISTENT, INCONSISTENT
+from owlbound.store.decoding import decode, read_text
+from owlbound.store.errors import OwlboundError, SyntaxProblem
+
+_PROMISES = {
+    modes.EXACT: "these are all the answers, and each is certain",
+    modes.SOUND: "every row is certain; some may be missing",
+    modes.COMPLETE: "no certain answer is missing; some rows may not be certain",
+    modes.NONE: "rows may be missing, and rows may not be certain",
+}
+
+
+def run(arguments: Namespace) -> int:
+    request = _read_request(arguments)
+    query = _parsed(request)
+    format_name = _format_name(arguments.format, query.form)
+    if format_name in GRAPH_FORMATS:
+        request = replace(request, graph_format=GRAPH_FORMATS[format_name])
+    else:
+        request = replace(request, table_format=TABLE_FORMATS.get(format_name, TABLE_FORMATS["tsv"]))
+    prefixes = dict(query.prefixes)
+    if arguments.endpoint:
+        found = _ask_server(arguments, request, format_name)
+    else:
+        # Only a query in another process can be stopped when its time runs out.
+        with opened_version(arguments, keep_files=False) as version, serving(version, workers=1) as service:
+            found = service.run(answer, request, request.timeout)
+            prefixes = version.about["prefixes"] | prefixes
+    is_table = format_name == "table" and query.form == "SELECT"
+    body = as_table(found.body.decode(), prefixes).encode() if is_table else found.body
+    sys.stdout.buffer.write(body)
+    if body and not body.endswith(b"\n"):
+        sys.stdout.buffer.write(b"\n")
+    sys.stdout.flush()
+    print(_guarantee_line(found, request.answers), file=sys.stderr)
+    return 0
+
+
+def _read_request(arguments: Namespace) -> Request:
+    source, base, path = "query", None, arguments.query_file
+    if path is None:
+        text = decode(os.fsencode(arguments.query), source)
+    elif path == "-":
+        if "-" in arguments.files:
+            raise OwlboundError("standard input can give the query or the data, not both")
+        source = "standard input"
+        text = decode(sys.stdin.buffer.read(), source)
+    else:
+        text, source, base = read_text(path), path, Path(os.path.abspath(path)).as_uri()
+    return Request(
+        text, arguments.answers, arguments.existential, arguments.timeout, source=source, base=base
+    )
+
+
+def _parsed(request: Request) -> tree.Query:
+    try:
+        return parse_query(request.text, source=request.source, base=request.base)
+    except SyntaxProblem as problem:
+        if _is_update(request):
+            raise Refused(
+                f"{request.source}: updates, LOAD among them, are refused; `owlbound load` adds files"
+            ) from problem
+        raise
+
+
+def _is_update(request: Request) -> bool:
+    try:
+        return bool(parse_update(request.text, source=request.source, base=request.base).operations)
+    except SyntaxProblem:
+        return False
+
+
+def _format_name(given: str | None, form: str) -> str:
+    if form in ("SELECT", "ASK"):
+        allowed, default = ["table", *TABLE_FORMATS], "table" if sys.stdout.isatty() else "tsv"
+    else:
+        allowed, default = list(GRAPH_FORMATS), "turtle" if sys.stdout.isatty() else "ntriples"
+    if given and given not in allowed:
+        raise OwlboundError(f"the result of {form} cannot be written as {given}: use {', '.join(allowed)}")
+    return given or default
+
+
+def _ask_server(arguments: Namespace, request: Request, format_name: str) -> Answer:
+    from owlbound.endpoint.commands.remote import ask  # a local query has no use for requests
+
+    if arguments.files or arguments.store or arguments.separate_graphs is not None:
+        raise OwlboundError(
+            "--endpoint asks a server's own data: leave out files, --store and --separate-graphs"
+        )
+    media_type = request.graph_format if format_name in GRAPH_FORMATS else request.table_format
+    return ask(arguments.endpoint, request, media_type)
+
+
+def _guarantee_line(found: Answer, answers: str) -> str:
+    if found.consistency == INCONSISTENT:
+        meaning = "the data is inconsistent; `owlbound check` says why"
+    elif answers == modes.ASSERTED:
+        meaning = "over the asserted triples, with no reasoning"
+    else:
+        meaning = _PROMISES[found.guarantee]
+        if found.consistency != CONSISTENT and found.guarantee != modes.NONE:
+            meaning += ", provided that the data is consistent"
+    return f"Guarantee: {found.guarantee} ({meaning})"

@@ -1,0 +1,76 @@
+"""Asks a running server."""
+
+from __future__ import annotations
+
+from urllib.parse import urlsplit
+
+import requests
+
+from owlbound.endpoint.answering.request import (
+    ANSWERS,
+    CERTAIN,
+    COMPLETE,
+    EXACT,
+    NONE,
+    SOUND,
+    Answer,
+    Request,
+)
+from owlbound.reasoning.summary import UNKNOWN
+from owlbound.store.errors import OwlboundError
+
+_CONNECT_SECONDS = 10
+_GRACE_SECONDS = 30  # for the server to say that the time ran out, or to send what it found
+_LONGEST_MESSAGE = 500
+
+
+def ask(address: str, request: Request, media_type: str) -> Answer:
+    url = _query_url(address, request.answers)
+    form = {
+        # The protocol has no parameter for the base.
+        "query": f"BASE <{request.base}> {request.text}" if request.base else request.text,
+        "answers": request.answers,
+        "existential": request.existential,
+        "timeout": str(request.timeout),
+    }
+    waits = _CONNECT_SECONDS, request.timeout + _GRACE_SECONDS
+    try:
+        response = requests.post(url, form, headers={"Accept": media_type}, timeout=waits)
+    except requests.Timeout as error:
+        raise OwlboundError(f"{url} did not answer in time") from error
+    except requests.RequestException as error:
+        raise OwlboundError(f"cannot reach {url}: {_first_cause(error)}") from error
+    if not response.ok:
+        message = response.text.strip()[:_LONGEST_MESSAGE]
+        raise OwlboundError(f"{url} answered {response.status_code}: {message}")
+    sent = response.headers.get("Content-Type", "").partition(";")[0].strip()
+    if sent != media_type:
+        raise OwlboundError(f"{url} sent {sent or 'an unknown format'}, not {media_type}")
+    guarantee = response.headers.get("Owlbound-Guarantee", NONE)
+    return Answer(
+        response.content,
+        media_type,
+        guarantee if guarantee in (EXACT, SOUND, COMPLETE) else NONE,
+        response.headers.get("Owlbound-Consistency", UNKNOWN),
+    )
+
+
+def _query_url(address: str, answers: str) -> str:
+    try:
+        parts = urlsplit(address if "://" in address else f"http://{address}")
+    except ValueError as error:
+        raise OwlboundError(f"{address} is not a URL: {error}") from error
+    path = parts.path.rstrip("/")
+    parent, _, mode = path.rpartition("/")
+    if parent.endswith("/sparql") and mode in ANSWERS:
+        if answers not in (CERTAIN, mode):
+            raise OwlboundError(f"{address} gives the answers {mode}, not {answers}")
+    elif not path.endswith("/sparql"):
+        path += "/sparql"
+    return parts._replace(path=path).geturl()
+
+
+def _first_cause(error: BaseException) -> BaseException:
+    while cause := error.__cause__ or error.__context__:
+        error = cause
+    return error
