@@ -25,8 +25,10 @@ Triple = tuple[str, str, str]
 
 ANNOTATIONS = "annotations have no logical meaning in the Direct Semantics"
 PUNNING = "a class or property is apart from the individual of the same name in the Direct Semantics"
+_REPAIRS = "owlrl's known faults in the rules dt-eq, dt-diff, prp-key and prp-adp were made up for."
 _SLOW_FROM = 5000  # triples
 _MOST_SHOWN = 20
+_SPARE = "<urn:owlbound:spare>"
 _AS_INDIVIDUAL = "<urn:owlbound:individual:"
 
 
@@ -57,7 +59,7 @@ class Verification:
             **{f"Only owlrl has, because {reason}": found for reason, found in self.explained.items()},
             "Only Owlbound has, unchecked (it also reasons beyond OWL 2 RL)": _lines(self.only_ours),
         }
-        lines = [f"The lower bound {'agrees' if self.agrees else 'DISAGREES'} with owlrl.", scope]
+        lines = [f"The lower bound {'agrees' if self.agrees else 'DISAGREES'} with owlrl.", scope, _REPAIRS]
         for title, entries in sections.items():
             if entries:
                 lines += [f"{title}: {len(entries):,}", *(f"  {entry}" for entry in entries[:_MOST_SHOWN])]
@@ -181,6 +183,7 @@ def _closure(triples: set[Triple]) -> tuple[set[Triple], list[str]]:
             return rdflib.Literal(lexical, language, datatype, normalize=False)
         return rdflib.URIRef(text[1:-1]) if text[0] == "<" else rdflib.BNode(text[2:])
 
+    triples = _with_padded_lists(triples)
     nodes = {text: node(text) for triple in triples for text in triple}
     texts = {term: text for text, term in nodes.items()}
     graph = rdflib.Graph()
@@ -194,6 +197,26 @@ def _closure(triples: set[Triple]) -> tuple[set[Triple], list[str]]:
 
     closure = {(text_of(s), text_of(p), text_of(o)) for s, p, o in graph}
     return closure, sorted({*reasoner.error_messages, *_unreported_clashes(closure)})
+
+
+def _with_padded_lists(triples: set[Triple]) -> set[Triple]:
+    """In the rules prp-key and prp-adp owlrl overlooks the last property, so each list gets one to spare."""
+    firsts, rests = ({s: o for s, p, o in triples if p == link} for link in (RDF.first, RDF.rest))
+    padded = set(triples)
+    for serial, (s, p, head) in enumerate(triples):
+        if p != OWL.hasKey and not (p == OWL.members and (s, RDF.type, OWL.AllDisjointProperties) in triples):
+            continue
+        members, cell = {}, head
+        while cell in firsts and cell not in members:
+            members[cell], cell = firsts[cell], rests.get(cell, RDF.nil)
+        listed = list(members.values())
+        listed += listed[:1] if p == OWL.hasKey else [_SPARE]
+        cells = [*(f"_:padded-{serial}-{place}" for place in range(len(listed))), RDF.nil]
+        padded.remove((s, p, head))
+        padded.add((s, p, cells[0]))
+        for place, member in enumerate(listed):
+            padded |= {(cells[place], RDF.first, member), (cells[place], RDF.rest, cells[place + 1])}
+    return padded
 
 
 def _unreported_clashes(closure: set[Triple]) -> Iterator[str]:

@@ -61,7 +61,8 @@ def _describe_aliases(db: Database, summary: Summary) -> None:
     aliased = f"IN (SELECT name FROM {triples.NAMES})"
     touched = f"s {aliased} OR (p <> {TYPE} AND o {aliased})"
     summary.aliased_keys = frozenset([SAME, *db.column(f"SELECT DISTINCT {KEY} FROM lower WHERE {touched}")])
-    plain = f"SELECT p FROM plain WHERE s {aliased} OR o {aliased} UNION SELECT {TYPE} FROM class WHERE id {aliased}"
+    plain = f"""SELECT p FROM plain WHERE s {aliased} OR o {aliased}
+                UNION SELECT {TYPE} FROM class WHERE id {aliased}"""
     summary.aliased_plain = frozenset(db.column(plain))
 
 
@@ -73,7 +74,8 @@ def _describe_spellings(db: Database, summary: Summary) -> None:
     # An inferred fact takes the spelling that its subject has for the value under another property.
     db.replace(
         "spelling",
-        f"""WITH own AS (SELECT DISTINCT p, coalesce(rep, s) AS s, o, literal FROM ({spelt}) LEFT JOIN lower_alias ON name = s)
+        f"""WITH own AS (SELECT DISTINCT p, coalesce(rep, s) AS s, o, literal
+                         FROM ({spelt}) LEFT JOIN lower_alias ON name = s)
             SELECT * FROM own UNION ALL
             SELECT f.p, s, o, min(literal) FROM (SELECT * FROM lower ANTI JOIN own USING (p, s, o)) f
             JOIN own USING (s, o) GROUP BY ALL""",

@@ -55,7 +55,8 @@ class Relation:
         )
         columns = listed(f"a.{name}" for name in self.variables)
         return self.with_sql(
-            f"SELECT {columns} FROM ({_valued(self, by_value)}) a {how} JOIN ({_valued(other, by_value)}) b ON {equal}"
+            f"""SELECT {columns} FROM ({_valued(self, by_value)}) a
+                {how} JOIN ({_valued(other, by_value)}) b ON {equal}"""
         )
 
 
@@ -67,7 +68,8 @@ def _valued(relation: Relation, by_value: Collection[str]) -> str:
     sql = relation.sql
     for name in relation.variables:
         if name in by_value:
-            sql = f"SELECT r.*, coalesce(t.value, r.{name}) AS {name}_value FROM ({sql}) r LEFT JOIN twin t ON t.literal = r.{name}"
+            sql = f"""SELECT r.*, coalesce(t.value, r.{name}) AS {name}_value
+                      FROM ({sql}) r LEFT JOIN twin t ON t.literal = r.{name}"""
     return sql
 
 

@@ -10,7 +10,8 @@ VISIBLE = (
 )
 NAMES = f"(SELECT name, rep FROM lower_alias WHERE name < {UNNAMED})"
 # The equalities between different names.
-EQUALITIES = f"SELECT {SAME} AS p, a.name AS s, b.name AS o FROM {NAMES} a JOIN {NAMES} b ON a.rep = b.rep AND a.name <> b.name"
+EQUALITIES = f"""SELECT {SAME} AS p, a.name AS s, b.name AS o
+                 FROM {NAMES} a JOIN {NAMES} b ON a.rep = b.rep AND a.name <> b.name"""
 # The same, with only what it takes to say it.
 EQUALITY_STARS = f"SELECT {SAME} AS p, name AS s, rep AS o FROM {NAMES} WHERE name <> rep"
 
@@ -37,7 +38,8 @@ def count_with_names(facts: str) -> str:
     """A SELECT of the number of rows in ``with_names(facts)``, which does not make them."""
     sizes = f"(SELECT rep, count(*) AS n FROM {NAMES} GROUP BY rep)"
     return f"""SELECT coalesce(sum(coalesce(l.n, 1) * coalesce(r.n, 1)), 0)::HUGEINT FROM ({facts}) f
-               LEFT JOIN {sizes} l ON l.rep = f.s LEFT JOIN {sizes} r ON r.rep = CASE WHEN f.p <> {TYPE} THEN f.o END"""
+               LEFT JOIN {sizes} l ON l.rep = f.s
+               LEFT JOIN {sizes} r ON r.rep = CASE WHEN f.p <> {TYPE} THEN f.o END"""
 
 
 def term_text(number: str, text: str) -> str:

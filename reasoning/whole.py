@@ -47,9 +47,10 @@ def upper_graph(summary: Summary) -> str:
 
 def as_text(select: str, graph: str = "NULL") -> str:
     """The text columns s, p, o and g. ``graph`` is an SQL expression."""
-    return f"""SELECT {triples.term_text("f.s", "s.text")} AS s, p.text AS p, {triples.term_text("f.o", "o.text")} AS o,
-                      {graph}::VARCHAR AS g
-               FROM ({select}) f JOIN term p ON p.id = f.p LEFT JOIN term s ON s.id = f.s LEFT JOIN term o ON o.id = f.o"""
+    return f"""SELECT {triples.term_text("f.s", "s.text")} AS s, p.text AS p,
+                      {triples.term_text("f.o", "o.text")} AS o, {graph}::VARCHAR AS g
+               FROM ({select}) f JOIN term p ON p.id = f.p
+               LEFT JOIN term s ON s.id = f.s LEFT JOIN term o ON o.id = f.o"""
 
 
 def asserted_quads() -> str:

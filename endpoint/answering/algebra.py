@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from owlbound.endpoint.answering.basic import USER_GRAPH, BasicPatterns, Place
+from owlbound.endpoint.answering.basic import ALL_DISTINCT_ROWS, USER_GRAPH, BasicPatterns, Place
 from owlbound.endpoint.answering.request import Refused
 from owlbound.endpoint.answering.sides import TRUE, Sides, combined, optional
 from owlbound.endpoint.answering.tables import Tables
@@ -23,6 +23,11 @@ def with_columns(node: Pattern) -> Pattern:
     if isinstance(node, tree.Select) and node.columns is None and (names := walk.in_scope(node)):
         return replace(node, columns=tuple(map(tree.Column, names)))
     return node
+
+
+def _only_variables_of(original: Pattern, rewritten: Pattern, unbound: str) -> Pattern:
+    """Without the variables that we added. SPARQL cannot select nothing, so ``unbound`` stands in."""
+    return tree.Select(rewritten, tuple(map(tree.Column, walk.in_scope(original) or [unbound])))
 
 
 def _with_columns_inside(expression: Expression) -> Expression:
@@ -81,16 +86,19 @@ class Algebra:
                 )
                 return combined(lambda a, b: tree.Bind(a, variable, b), [rows, value])
             case tree.Graph(name, inner) if name in (graphs.LOWER, graphs.UPPER):
-                return self.pattern(inner, replace(place, graph=name, is_native=False, bound_by={}))
+                return self.pattern(
+                    inner, replace(place, graph=name, is_native=False, merged=None, bound_by={})
+                )
             case tree.Graph(name, inner):
-                rows = self.pattern(inner, replace(place, graph=USER_GRAPH, is_correlated=True, bound_by={}))
+                inside = replace(place, graph=USER_GRAPH, is_correlated=True, merged=None, bound_by={})
+                rows = self.pattern(inner, inside)
                 return combined(lambda a: tree.Graph(name, a), [rows])
             case tree.Service():
                 raise Refused("SERVICE is refused: this server fetches nothing from other addresses")
         return self.select(node, place)
 
     def condition(self, expression: Expression, place: Place) -> Sides[Expression]:
-        """The lower side is true only where the condition certainly is, and the upper side wherever it may be."""
+        """The lower side is true only where the condition certainly is, the upper wherever it may be."""
         match expression:
             case tree.Exists(inner):
                 inside = replace(place, distinct=True, is_correlated=True)
@@ -137,10 +145,16 @@ class Algebra:
         rows = self.pattern(node.where, inside)
         if walk.is_grouped(node):
             rows = self.met(rows, node.where, place).without_promise()
-        expressions = [child for child in walk.children(replace(node, where=tree.Basic(), values=None))[1:]]
+        expressions = list(walk.children(replace(node, where=tree.Basic(), values=None))[1:])
         values = [self.value(each, inside) for each in expressions if not isinstance(each, tree.Pattern)]
 
+        compares_whole_rows = (node.columns is None and node.distinct) or any(
+            each == ALL_DISTINCT_ROWS for expression in expressions for each in walk.walk(expression)
+        )
+
         def build(where: Pattern, *given: Expression) -> tree.Select:
+            if compares_whole_rows and where != node.where:
+                where = _only_variables_of(node.where, where, self._tables.variable())
             supply = dict(zip(expressions, given, strict=True))
             rebuilt = walk.map_children(node, lambda child: child, supply.__getitem__)
             return replace(rebuilt, where=where, limit=None, offset=0)

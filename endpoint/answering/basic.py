@@ -14,6 +14,7 @@ from owlbound.endpoint.answering.tables import Tables
 from owlbound.endpoint.sparql import tree, walk
 from owlbound.reasoning import whole
 from owlbound.reasoning.query.ladder import Step, at_stage
+from owlbound.reasoning.query.letters import steps_of, tested_class
 from owlbound.reasoning.query.pattern import Pattern, Question
 from owlbound.reasoning.query.plain import match_plainly
 from owlbound.reasoning.query.scope import Options
@@ -22,6 +23,7 @@ from owlbound.store import graphs
 
 # What a pattern is matched against. The bounds go by their graph's name.
 ENTAILED, UNENTAILED, USER_GRAPH = "entailed", "the default graph as asserted", "a graph of the user's"
+ALL_DISTINCT_ROWS = tree.Aggregate("COUNT", None, distinct=True)
 _FEW_ROWS = 2000  # cheaper to list than to match again
 _MOST_ROWS_WITHOUT_INDEX = 100_000
 
@@ -34,6 +36,7 @@ class Place:
     distinct: bool  # whether it does not matter how often a row occurs
     is_correlated: bool = False  # inside EXISTS, where it cannot be evaluated alone
     is_native: bool = True  # whether Oxigraph's active graph is the same graph
+    merged: str | None = None  # a SELECT of the triples of user graphs that Oxigraph would merge wrongly
     # Patterns that certainly bind a variable in every row that this one's rows will meet.
     bound_by: Mapping[str, Pattern] = field(default_factory=dict)
 
@@ -44,11 +47,7 @@ class BasicPatterns:
     ) -> None:
         self._snapshot, self._request, self._options, self._tables = snapshot, request, options, tables
         self._uses = walk.variable_uses(query)
-        self._wants_all = any(
-            node == tree.Aggregate("COUNT", None, distinct=True)
-            for node in walk.walk(query)
-            if isinstance(node, tree.Aggregate)
-        )
+        self._wants_all = ALL_DISTINCT_ROWS in walk.walk(query)
         self._patterns: dict[tuple[int, bool], Pattern] = {}
         self.stage: str | None = None  # to see the answer as it was after one rung
 
@@ -82,9 +81,17 @@ class BasicPatterns:
         """Whether Oxigraph can answer it exactly, as it stands."""
         return pattern.is_settled and pattern.is_stored
 
+    @property
+    def is_all_stored(self) -> bool:
+        """Whether Oxigraph holds every certain triple."""
+        anything = Question([("?s", "?p", "?o")], ["?s", "?p", "?o"], distinct=True)
+        return self.is_native(Pattern(self._snapshot.kb, anything, self._options))
+
     def sides(self, basic: tree.Basic, place: Place) -> Sides[tree.Pattern]:
-        if not basic.triples or place.graph == USER_GRAPH:
+        if not basic.triples or (place.graph == USER_GRAPH and not place.merged):
             return Sides.exactly(lambda: basic)
+        if place.graph == USER_GRAPH and (merged := place.merged):
+            return Sides.exactly(lambda: self._plainly(self.question(basic, place), merged))
         pattern = self.pattern(basic, place)
         if place.graph != ENTAILED:
             return self._over_one_graph(basic, place, pattern)
@@ -126,18 +133,28 @@ class BasicPatterns:
                 return tree.Union((basic, self._tables.pattern(extra, wanted))) if size else basic
         return self._tables.pattern(rows, wanted)
 
+    def _plainly(self, question: Question, triples: str) -> tree.Pattern:
+        rows = match_plainly(self._snapshot.kb, question, triples, self._options)
+        return self._tables.pattern(rows, question.wanted)
+
     def _over_one_graph(self, basic: tree.Basic, place: Place, pattern: Pattern) -> Sides[tree.Pattern]:
         """A bound, or the asserted triples, matched as plain SPARQL would."""
-        kb, summary = self._snapshot.kb, self._snapshot.kb.summary
+        summary = self._snapshot.kb.summary
 
         def rows() -> tree.Pattern:
-            if place.is_native:
+            tests_classes = any(
+                isinstance(step, str) and tested_class(step)
+                for triple in basic.triples
+                for step in steps_of(triple.predicate)
+            )
+            if place.graph == UNENTAILED or (place.is_native and not place.merged and not tests_classes):
                 return basic
             triples = (
                 whole.lower_graph(summary) if place.graph == graphs.LOWER else whole.upper_graph(summary)
             )
-            question = pattern.question
-            return self._tables.pattern(match_plainly(kb, question, triples, self._options), question.wanted)
+            if place.merged:
+                triples = f"({triples}) UNION ({place.merged})"
+            return self._plainly(pattern.question, triples)
 
         once, is_all = cache(rows), self.is_native(pattern)
         if place.graph == UNENTAILED:

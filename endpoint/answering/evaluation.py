@@ -22,9 +22,11 @@ from owlbound.endpoint.sparql import tree, walk
 from owlbound.endpoint.sparql.parser import parse_query
 from owlbound.endpoint.sparql.writer import write_query
 from owlbound.reasoning.budget import Deadline, OutOfBudget
+from owlbound.reasoning.building import settings_of
 from owlbound.reasoning.query.scope import Options
 from owlbound.reasoning.summary import INCONSISTENT
 from owlbound.store import graphs
+from owlbound.store.database import one_of
 from owlbound.store.errors import OwlboundError
 from owlbound.store.index import graph_name
 
@@ -103,13 +105,27 @@ class Evaluation:
         )
         graph = self._default_graph()
         self._place = Place(
-            graph, distinct=query.form != "SELECT" and not has_blanks, is_native=self._is_stored(graph)
+            graph,
+            distinct=query.form != "SELECT" and not has_blanks,
+            is_native=self._is_stored(graph),
+            merged=self._merged(graph),
         )
 
     def _default_graph(self) -> str:
         if self._dataset is None:
             return UNENTAILED if self._request.answers == modes.ASSERTED else ENTAILED
         return next((name for name in reversed(_BOUNDS) if name in self._dataset.default), USER_GRAPH)
+
+    def _merged(self, graph: str) -> str | None:
+        """The user's graphs after FROM, if they share a triple or a bound beside them does not cover them."""
+        names = set(self._dataset.default) - set(_BOUNDS) if self._dataset else set()
+        if len(names) < (1 if graph in _BOUNDS else 2):
+            return None
+        numbers = self._snapshot.kb.terms.numbers(names).values()
+        triples = f"SELECT p, s, o FROM quad WHERE {one_of('g', numbers)} GROUP BY p, s, o"
+        if graph in _BOUNDS:
+            return triples if settings_of(self._snapshot.version).separate_graphs else None
+        return triples if self._snapshot.db.exists(f"{triples} HAVING count(*) > 1") else None
 
     def _is_stored(self, graph: str) -> bool:
         summary = self._snapshot.kb.summary
@@ -177,15 +193,29 @@ class Evaluation:
                 return Outcome(lambda: False, lambda: False, True, True, True)
             return Outcome(lower, upper, sides.is_sound, sides.is_complete, False)
         met = self._algebra.met(sides, body if body.columns else body.where, self._place)
+        if self._described and met.is_complete and self._may_miss_facts_below(upper()):
+            return Outcome(lower, upper, met.is_sound, False, False)
         return Outcome(lower, lower if met.is_exact else upper, met.is_sound, met.is_complete, met.is_exact)
 
     def _result(self, body: tree.Pattern) -> Result:
         assert isinstance(body, tree.Select)
         found = self._run(replace(self.query, body=body))
-        if self._described and not isinstance(found, bool | results.Rows | pyoxigraph.QuerySolutions):
-            triples = list(found)
-            return dict.fromkeys(chain(triples, self._below_blank_nodes(triples)))
-        return found
+        if isinstance(found, pyoxigraph.QuerySolutions) and body.columns is None:
+            # The query has no variables, so any column is one of ours.
+            return results.Rows(b"\n" + b"".join(b"\n" for _ in found))
+        if isinstance(found, bool | results.Rows | pyoxigraph.QuerySolutions):
+            return found
+        # Oxigraph repeats a triple that has a blank node.
+        triples = list(found)
+        return dict.fromkeys(chain(triples, self._below_blank_nodes(triples) if self._described else ()))
+
+    def _may_miss_facts_below(self, description: Result) -> bool:
+        """Blank nodes are followed in the index alone, which lacks the gap and may lack other names."""
+        if isinstance(description, bool | results.Rows | pyoxigraph.QuerySolutions):
+            return False
+        if not any(isinstance(triple.object, pyoxigraph.BlankNode) for triple in description):
+            return False
+        return self._place.graph != USER_GRAPH and not self.basics.is_all_stored
 
     def _below_blank_nodes(self, triples: list[pyoxigraph.Triple]) -> Iterator[pyoxigraph.Triple]:
         waiting = [triple.object for triple in triples if isinstance(triple.object, pyoxigraph.BlankNode)]

@@ -40,7 +40,8 @@ def is_class_name(text: str) -> bool:
 def read_axioms(db: Database) -> tuple[Ontology, Usage]:
     properties = db.rows(
         """SELECT id, text, resources, literals FROM term JOIN
-           (SELECT p, bool_or(o % 2 = 0) AS resources, bool_or(o % 2 = 1) AS literals FROM asserted GROUP BY p)
+           (SELECT p, bool_or(o % 2 = 0) AS resources, bool_or(o % 2 = 1) AS literals
+            FROM asserted GROUP BY p)
            ON id = p"""
     )
     types = db.rows(f"SELECT id, text FROM term WHERE id IN (SELECT o FROM asserted WHERE p = {TYPE})")

@@ -18,7 +18,7 @@ _IDENTITY = f"SELECT {SAME} AS p, s, s AS o FROM lower WHERE p = {TYPE} AND o = 
 
 
 class FactPart(Part):
-    """``excluded`` narrows a variable predicate. With ``tautologies`` off, those that it names are left out."""
+    """``excluded`` narrows a variable predicate. With ``tautologies`` off, even named ones are left out."""
 
     def __init__(
         self,
@@ -90,7 +90,8 @@ class FactPart(Part):
     def open_facts(self, candidates: Relation) -> str:
         """The undecided facts (p, s, o) behind the candidates."""
         facts = self._narrowed(self.scope.open_facts())
-        named = f"""SELECT f.p, f.s AS fact_s, f.o AS fact_o, coalesce(l.name, f.s) AS s, coalesce(r.name, f.o) AS o
+        named = f"""SELECT f.p, f.s AS fact_s, f.o AS fact_o,
+                           coalesce(l.name, f.s) AS s, coalesce(r.name, f.o) AS o
                     FROM ({facts}) f LEFT JOIN {triples.NAMES} l ON l.rep = f.s
                     LEFT JOIN {triples.NAMES} r ON r.rep = CASE WHEN f.p <> {TYPE} THEN f.o END"""
         rows = bind(

@@ -1,6 +1,7 @@
 """A knowledge base in this process, asked as a client would ask it."""
 
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -40,6 +41,20 @@ class Reply:
     guarantee: str
 
 
+class _IndexPending(Snapshot):
+    has_index = False
+
+    def index(self, deadline):
+        return self.complete.index(deadline)
+
+
+def without_index(snapshot):
+    """As if the index were still being built, even after a query has waited for it."""
+    pending = copy(snapshot)
+    pending.__class__, pending.complete = _IndexPending, snapshot
+    return pending
+
+
 class Endpoint:
     def __init__(self, snapshot):
         self.snapshot = snapshot
@@ -62,12 +77,13 @@ class Endpoint:
 
 
 @contextmanager
-def endpoint(*data, indexed=False, **settings):
-    """``data`` is paths, or TriG without the usual prefixes. Unless ``indexed``, Oxigraph is filled on demand."""
+def endpoint(*data, indexed=False, syntax="trig", **settings):
+    """``data`` is paths, or text without the usual prefixes. Unless ``indexed``, Oxigraph is filled late."""
+    prefixes = PREFIXES if syntax == "trig" else ""
     sources = [
         Source.of_path(each)
         if isinstance(each, Path)
-        else Source.of_bytes("data.trig", (PREFIXES + each).encode())
+        else Source.of_bytes(f"data.{syntax}", (prefixes + each).encode())
         for each in data
     ]
     with Directory.opened(None, create=True) as directory, working_database() as db:
