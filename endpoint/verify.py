@@ -25,7 +25,7 @@ Triple = tuple[str, str, str]
 
 ANNOTATIONS = "annotations have no logical meaning in the Direct Semantics"
 PUNNING = "a class or property is apart from the individual of the same name in the Direct Semantics"
-_REPAIRS = "owlrl's known faults in the rules dt-eq, dt-diff, prp-key and prp-adp were made up for."
+_REPAIRS = "owlrl's known faults in dt-eq, dt-diff, eq-diff2/3, prp-key and prp-adp were made up for."
 _SLOW_FROM = 5000  # triples
 _MOST_SHOWN = 20
 _SPARE = "<urn:owlbound:spare>"
@@ -200,11 +200,11 @@ def _closure(triples: set[Triple]) -> tuple[set[Triple], list[str]]:
 
 
 def _with_padded_lists(triples: set[Triple]) -> set[Triple]:
-    """In the rules prp-key and prp-adp owlrl overlooks the last property, so each list gets one to spare."""
+    """In prp-key, prp-adp and eq-diff2/3 owlrl overlooks the last member, so lists get one to spare."""
     firsts, rests = ({s: o for s, p, o in triples if p == link} for link in (RDF.first, RDF.rest))
     padded = set(triples)
     for serial, (s, p, head) in enumerate(triples):
-        if p != OWL.hasKey and not (p == OWL.members and (s, RDF.type, OWL.AllDisjointProperties) in triples):
+        if p not in (OWL.hasKey, OWL.members, OWL.distinctMembers):
             continue
         members, cell = {}, head
         while cell in firsts and cell not in members:

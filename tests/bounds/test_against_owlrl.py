@@ -30,6 +30,7 @@ def test_on_rl_the_lower_bound_equals_the_closure(seed):
         pytest.param(
             "[] a owl:AllDisjointProperties ; owl:members (:p :q) . :x :p :y ; :q :y .", True, id="prp-adp"
         ),
+        pytest.param("[] a owl:AllDifferent ; owl:members (:x :y) . :x owl:sameAs :y .", True, id="eq-diff2"),
         pytest.param(":d a owl:FunctionalProperty . :x :d 1 , 2 .", True, id="dt-diff"),
         pytest.param(":d a owl:FunctionalProperty . :x :d 1 , 1.0 .", False, id="dt-eq"),
     ],
