@@ -1,4 +1,4 @@
-"""Processes that answer queries. Oxigraph cannot be interrupted, so a runaway query is killed with its process."""
+"""Processes that answer queries. Oxigraph cannot be interrupted, so a runaway query dies with its process."""
 
 from __future__ import annotations
 
@@ -120,9 +120,7 @@ class Workers:
         try:
             worker.pipe.send(message)
             if not worker.pipe.poll(max(0.0, end - time.monotonic())):
-                raise TimedOut(
-                    f"the query was stopped before it had any answer: the time ran out (timeout {timeout:g} s)"
-                )
+                raise TimedOut(f"the query was stopped before it had any answer (timeout {timeout:g} s)")
             reply = worker.pipe.recv()
             is_reusable = not isinstance(reply, Crashed)
             return reply

@@ -45,6 +45,13 @@ class Automaton:
     def properties(self) -> set[int]:
         return {abs(letter) for letter in self.letters if isinstance(letter, int)}
 
+    @property
+    def is_acyclic(self) -> bool:
+        states = set(range(self.size))
+        for _ in range(self.size):
+            states = {end for start, _, end in self.moves if start in states}
+        return not states
+
     def reversed(self) -> Automaton:
         """The same paths walked backwards, through the same states."""
         moves = tuple(
@@ -171,3 +178,25 @@ def simplified(automaton: Automaton, above: Callable[[int], frozenset[int]]) -> 
     return Automaton(
         best.size, best.starts, best.finals, tuple(move for move in best.moves if not is_implied(*move))
     )
+
+
+def simulations(automaton: Automaton, above: Callable[[int], frozenset[int]]) -> list[set[int]]:
+    """For each state, states that accept whatever it accepts."""
+    states = range(automaton.size)
+    outgoing: list[list[tuple[int, int]]] = [[] for _ in states]
+    for start, letter, end in automaton.moves:
+        assert isinstance(letter, int)
+        outgoing[start].append((letter, end))
+    stronger = [set(automaton.finals if state in automaton.finals else states) for state in states]
+
+    def follows(other: int, role: int, end: int) -> bool:
+        return any(wider in above(role) and there in stronger[end] for wider, there in outgoing[other])
+
+    while True:
+        fewer = [
+            {other for other in stronger[state] if all(follows(other, *move) for move in outgoing[state])}
+            for state in states
+        ]
+        if fewer == stronger:
+            return stronger
+        stronger = fewer

@@ -33,7 +33,8 @@ def current_version(path: Path) -> Version | None:
         content = json.loads(manifest.read_bytes())
         if content["format"] > FORMAT:
             raise OwlboundError(
-                f"{path} has store format {content['format']}, and this Owlbound reads up to {FORMAT}: upgrade Owlbound"
+                f"{path} has store format {content['format']}, "
+                f"and this Owlbound reads up to {FORMAT}: upgrade Owlbound"
             )
         return Version(path / _VERSIONS / Path(content["version"]).name)
     except (ValueError, KeyError, TypeError) as error:

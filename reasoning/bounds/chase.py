@@ -56,7 +56,8 @@ def chase(
     )
     engine.extend(program)
     with db.scratch():
-        broken = f"SELECT 1 FROM fact WHERE p = {TYPE} AND o IN ({db.constant('c', [(c,) for c in program.clashes])})"
+        broken = f"""SELECT 1 FROM fact WHERE p = {TYPE}
+                     AND o IN ({db.constant("c", [(c,) for c in program.clashes])})"""
         while not db.exists(broken):
             repairs = witnesses.next_witnesses()
             if repairs is None and limits and db.replace("surplus", _SURPLUS):

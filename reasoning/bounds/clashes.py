@@ -28,7 +28,8 @@ def find_clashes(db: Database, theory: Theory, program: Program, facts: str = "f
             ]
             selects.append(
                 f"""SELECT source, coalesce(rep, x) FROM ({db.constant("place source x", members)})
-                    LEFT JOIN alias ON name = x GROUP BY place, source, coalesce(rep, x) HAVING count(*) > 1"""
+                    LEFT JOIN alias ON name = x GROUP BY place, source, coalesce(rep, x)
+                    HAVING count(*) > 1"""
             )
         clashes = [
             Clash(*row) for row in db.rows(f"{' UNION '.join(selects)} ORDER BY 1, 2 LIMIT {_MOST_LISTED}")

@@ -30,7 +30,8 @@ class Allowance:
 
 def renamed(facts: str, mapping: str) -> str:
     """The facts with individuals replaced by their ``rep`` in ``mapping(name, rep)``."""
-    return f"""SELECT f.p, coalesce(l.rep, f.s) AS s, CASE WHEN f.p = {TYPE} THEN f.o ELSE coalesce(r.rep, f.o) END AS o
+    return f"""SELECT f.p, coalesce(l.rep, f.s) AS s, CASE WHEN f.p = {TYPE} THEN f.o ELSE coalesce(r.rep,
+               f.o) END AS o
                FROM ({facts}) f LEFT JOIN {mapping} l ON l.name = f.s LEFT JOIN {mapping} r ON r.name = f.o"""
 
 

@@ -15,7 +15,7 @@ Row = tuple[int, ...]
 
 @dataclass(slots=True)
 class Program:
-    """``a``, ``b`` and ``c`` are concepts, ``r``, ``q`` and ``t`` roles, and ``v`` is an individual or literal."""
+    """In the comments a, b and c are concepts, r, q and t are roles, and v is an individual or literal."""
 
     next_helper: int
     subclass: list[Row] = field(default_factory=list)  # a(x) → c(x)

@@ -66,7 +66,7 @@ def linked(role: str, start: str, end: str) -> str:
 
 
 def counted_neighbours(rules: str) -> str:
-    """For rules with the columns a, r and b: each r-neighbour y in b of each x in a, with the rule's columns."""
+    """Each rule's columns, with each x in its a and each r-neighbour y of x in its b."""
     return f"""(SELECT u.*, e.x, e.y FROM arc e JOIN {rules} u ON u.r = e.r
                 LEFT JOIN member m ON m.c = u.a AND m.x = e.x LEFT JOIN member n ON n.c = u.b AND n.x = e.y
                 WHERE (u.a = {THING} OR m.x IS NOT NULL) AND (u.b = {THING} OR n.x IS NOT NULL))"""

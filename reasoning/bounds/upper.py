@@ -137,7 +137,8 @@ class UpperBuilder:
     def _kept(self, name: str, is_model: bool) -> Structure:
         merges = self._db.replace(
             f"{name}_alias",
-            f"""SELECT name, rep FROM alias ANTI JOIN (SELECT name FROM lower_alias WHERE name <> rep) USING (name)
+            f"""SELECT name, rep FROM alias ANTI JOIN (SELECT name FROM lower_alias
+                WHERE name <> rep) USING (name)
                 WHERE name < {FIRST_WITNESS} QUALIFY count(*) OVER (PARTITION BY rep) > 1""",
         )
         self._db.replace(name, "SELECT * FROM fact" if merges else without("SELECT * FROM fact", "lower"))
@@ -163,7 +164,8 @@ def describe(db: Database, structures: list[Structure], unsettled: Keys, room: f
         gap_keys = frozenset(key for key in {*keys(first.name), SAME} if unsettled.touches([key]))
     something = f"""coalesce((SELECT rep FROM {first.alias} WHERE name = known), known)"""
     (anyone,) = db.column(
-        f"SELECT {something} FROM (SELECT coalesce(min(rep), {SOMETHING}) AS known FROM lower_alias WHERE name = {SOMETHING})"
+        f"""SELECT {something} FROM (SELECT coalesce(min(rep), {SOMETHING}) AS known FROM lower_alias
+            WHERE name = {SOMETHING})"""
     )
     return Upper(
         structures,
@@ -179,7 +181,9 @@ def _spread_size(db: Database, structure: Structure) -> int:
     sizes = f"(SELECT rep, count(*) AS n FROM {structure.alias} GROUP BY rep)"
     return int(
         db.value(
-            f"""SELECT (SELECT sum(n * n) FROM {sizes}) + sum(coalesce(l.n, 1) * coalesce(r.n, 1)) FROM {structure.name} f
-                LEFT JOIN {sizes} l ON l.rep = f.s LEFT JOIN {sizes} r ON r.rep = CASE WHEN f.p <> {TYPE} THEN f.o END"""
+            f"""SELECT (SELECT sum(n * n) FROM {sizes}) + sum(coalesce(l.n, 1) * coalesce(r.n, 1))
+                FROM {structure.name} f
+                LEFT JOIN {sizes} l ON l.rep = f.s LEFT JOIN {sizes} r ON r.rep =
+                CASE WHEN f.p <> {TYPE} THEN f.o END"""
         )
     )

@@ -17,30 +17,27 @@ _DEEPEST_OWN = 3  # below this depth witnesses are shared, so that the model is 
 _SHARED = 0
 
 
+def _own_depth(logic: Logic, role: int) -> int:
+    """Down to which depth a witness along the role is not shared."""
+    would_merge_owners = any(form.role in logic.roles.above(-role) for form in logic.theory.at_mosts)
+    return _DEEPEST_OWN if would_merge_owners else 1
+
+
 class Witnesses:
     """A named individual gets its own witness, which keeps joins through it tight."""
 
     def __init__(self, terms: Terms, logic: Logic, variant: int) -> None:
         self._terms, self._db = terms, terms.db
-        theory, roles = logic.theory, logic.roles
-        self._theory, self._roles, self._ranges, self._variant = theory, roles, logic.ranges, variant
+        theory = logic.theory
+        self._theory, self._roles, self._ranges, self._variant = theory, logic.roles, logic.ranges, variant
         self._own_left = max(100_000, self._db.count("SELECT 1 FROM fact") // 8)
         self._next = FIRST_WITNESS
         self._prepared: set[int] = set()
-        limited = {form.role for form in theory.at_mosts}
         self._db.put(
             "existential",
             "rule a n r b is_data own_depth",
             [
-                (
-                    place,
-                    a,
-                    n,
-                    r,
-                    b,
-                    b in theory.ranges,
-                    1 if limited.isdisjoint(roles.above(-r)) else _DEEPEST_OWN,
-                )
+                (place, a, n, r, b, b in theory.ranges, _own_depth(logic, r))
                 for place, (a, n, r, b, _) in enumerate(theory.at_leasts)
             ],
         )
@@ -68,7 +65,8 @@ class Witnesses:
         own = "(depth < own_depth OR is_data = 1)" if self._own_left > 0 else "FALSE"
         db.replace(
             "unmet",
-            f"""SELECT u.*, k.copy, k.literal, CASE WHEN {own} AND k.literal = 0 THEN x ELSE {_SHARED} END AS owner
+            f"""SELECT u.*, k.copy, k.literal,
+                       CASE WHEN {own} AND k.literal = 0 THEN x ELSE {_SHARED} END AS owner
                 FROM unmet u JOIN witness_copy k ON k.rule = u.rule""",
         )
         made = db.append(
@@ -89,7 +87,7 @@ class Witnesses:
 
     def misfits(self) -> str:
         """The values without a literal that have come to be in a range that their cell is outside of."""
-        return f"""SELECT 1 FROM fact JOIN witness w ON w.id = fact.s WHERE w.id % 2 = 1 AND NOT EXISTS
+        return """SELECT 1 FROM fact JOIN witness w ON w.id = fact.s WHERE w.id % 2 = 1 AND NOT EXISTS
                    (SELECT 1 FROM witness_concept k WHERE k.rule = w.rule AND k.c = fact.o)"""
 
     def _prepare(self, rules: set[int]) -> None:

@@ -7,20 +7,16 @@ from dataclasses import dataclass, field
 
 from owlbound.reasoning.bounds.fixpoint import Fixpoint
 from owlbound.reasoning.bounds.program import Program
-from owlbound.reasoning.budget import Deadline, OutOfBudget
-from owlbound.reasoning.conjunctive import Conjunctive, Link
+from owlbound.reasoning.budget import OutOfBudget
+from owlbound.reasoning.horn.detours import detour_facts
 from owlbound.reasoning.horn.forest import Forest, plant
 from owlbound.reasoning.horn.lessons import Teacher, deciding_concepts
-from owlbound.reasoning.horn.matching import Graph, Matcher
 from owlbound.reasoning.horn.reach import beyond_horn, open_in_facts
-from owlbound.reasoning.horn.rewriting import Rewriting
 from owlbound.reasoning.horn.saturation import Context, Saturation, descendants
-from owlbound.reasoning.horn.search import Shortcuts
-from owlbound.reasoning.horn.walks import transitive
 from owlbound.reasoning.input.doubts import Keys
-from owlbound.reasoning.numbers import KEY, SAME, UNNAMED
+from owlbound.reasoning.numbers import KEY, SAME
 from owlbound.reasoning.owl.logic import Logic
-from owlbound.store.database import Database, no_rows, union_all
+from owlbound.store.database import Database, no_rows
 from owlbound.store.terms import LINES
 
 log = logging.getLogger(__name__)
@@ -51,9 +47,9 @@ class Completion:
                 roots = self._learn()
                 result.forest = self._plant(roots)
                 with db.scratch():
-                    detours = self._detours(result.forest)
-                    result.has_detours |= bool(detours)
-                    if not any(self._engine.add(select) for select in detours):
+                    detours = detour_facts(db, self._logic, result.forest)
+                    result.has_detours |= detours is not None
+                    if detours is None or not self._engine.add(detours):
                         break
             result.unsettled = self._unsettled(list(roots.values()))
         except OutOfBudget as reason:
@@ -74,8 +70,8 @@ class Completion:
         while True:
             db.replace(
                 "signature",
-                """SELECT x, array_to_string(list_sort(list(c)), ' ') AS concepts FROM member JOIN deciding USING (c)
-                   GROUP BY x HAVING max(triggers) = 1""",
+                """SELECT x, array_to_string(list_sort(list(c)), ' ') AS concepts
+                   FROM member JOIN deciding USING (c) GROUP BY x HAVING max(triggers) = 1""",
             )
             found = sorted(
                 db.column("SELECT DISTINCT concepts FROM signature"), key=lambda text: (len(text), text)
@@ -99,56 +95,6 @@ class Completion:
             ("\n".join(f"{text}:{kind}" for text, kind in zip(roots, kinds, strict=True)),),
         )
         return forest
-
-    def _detours(self, forest: Forest) -> list[str]:
-        """SELECTs of the facts between named individuals that a chain gives by way of witnesses."""
-        logic, below = self._logic, forest.roles
-        automata = {
-            role: logic.chains.automaton(role) for role in sorted(logic.roles.chains) if 0 < role < UNNAMED
-        }
-        links = {
-            role: Conjunctive(("x", "y"), (Link("x", automaton, "y"),))
-            for role, automaton in automata.items()
-            if not below.isdisjoint(automaton.properties)
-        }
-        rewritings = {role: Rewriting(query, forest, Deadline()) for role, query in links.items()}
-        returns: set[tuple[int, int]] = set()
-        for role, rewriting in rewritings.items():
-            automaton = links[role].links[0].automaton
-            loops = rewriting.shortcuts[0].loops
-            returns.update(
-                (kind, role)
-                for kind, start, end in loops
-                if start in automaton.starts and end in automaton.finals
-            )
-        selects = []
-        if returns:
-            selects.append(
-                f"SELECT p, x AS s, x AS o FROM root JOIN ({self._db.constant('kind p', returns)}) USING (kind)"
-            )
-        for role, rewriting in rewritings.items():
-            if self._needs_search(links[role].links[0], rewriting.shortcuts[0], returns):
-                graph = Graph("fact", no_rows("x"))
-                pairs = Matcher(self._db, graph, links[role], {}, Deadline(), rewriting).answers()
-                selects.append(f"SELECT {role} AS p, x AS s, y AS o FROM ({pairs.sql})")
-        return [union_all(selects)] if selects else []
-
-    def _needs_search(self, link: Link, shortcuts: Shortcuts, returns: set[tuple[int, int]]) -> bool:
-        """A detour that amounts to an edge from an individual to itself is left to the chain rules."""
-        if shortcuts.exits or shortcuts.entries or shortcuts.hops:
-            return True
-        for kind in {kind for kind, _, _ in shortcuts.loops}:
-            own = [role for each, role in returns if each == kind]
-            roles = {
-                wider for role in own for sign in (1, -1) for wider in self._logic.roles.above(sign * role)
-            }
-            steps = [0] * link.automaton.size
-            for start, letter, end in link.automaton.moves:
-                steps[start] |= (letter in roles) << end
-            covered = transitive(steps)
-            if any(each == kind and not covered[start] >> end & 1 for each, start, end in shortcuts.loops):
-                return True
-        return False
 
     def _unsettled(self, roots: list[Context]) -> Keys:
         logic, index = self._logic, self._saturation.index

@@ -23,7 +23,7 @@ class Implications:
         horn = [clause for clause in clauses if len(clause.head) <= 1]
         self._uses = Counter(concept for clause in horn for concept in clause.body)
         self._parents: defaultdict[int, list[int]] = defaultdict(list)
-        # A conjunction is filed under each concept and its rarest partner, as one concept can be in thousands.
+        # One concept can be in thousands of conjunctions, so each is filed under a rare partner too.
         self._partners: defaultdict[int, dict[int, list[tuple[tuple[int, ...], int]]]] = defaultdict(dict)
         self.notable: set[int] = set()
         for body, head, _ in horn:

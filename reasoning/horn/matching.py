@@ -168,21 +168,26 @@ class Matcher:
             origins.append(f"SELECT x, 0 AS tag FROM ({self._possible_starts(product, end, arrivals)})")
         label = "d.x AS origin, d.tag" if with_origins else "0 AS origin, 0 AS tag"
         seeds = f"""SELECT {label}, CASE WHEN node = 0 THEN d.x ELSE node END AS x, q
-                    FROM ({union_all(origins)}) d JOIN ({db.constant("tag node q", departures)}) USING (tag)"""
-        reached = f"""(SELECT r.origin, r.tag AS origin_tag, r.x, a.tag, a.node FROM ({product.reach(seeds, self._deadline)}) r
+                    FROM ({union_all(origins)}) d
+                    JOIN ({db.constant("tag node q", departures)}) USING (tag)"""
+        reached = f"""(SELECT r.origin, r.tag AS origin_tag, r.x, a.tag, a.node
+                      FROM ({product.reach(seeds, self._deadline)}) r
                        JOIN ({db.constant("tag node q", arrivals)}) a ON a.q = r.q AND a.node IN (0, r.x))"""
         results = [] if end.is_closed else ["SELECT origin, origin_tag, x, tag FROM reached WHERE tag = 0"]
         if end.rows:
             results.append(
-                f"SELECT origin, origin_tag, x, tag FROM reached SEMI JOIN ({end.rows}) USING (x, tag) WHERE node = 0"
+                f"""SELECT origin, origin_tag, x, tag FROM reached SEMI JOIN ({end.rows}) USING (x, tag)
+                    WHERE node = 0"""
             )
             if any(node for _, node, _ in arrivals):
                 results.append(
-                    f"SELECT origin, origin_tag, d.x, tag FROM reached JOIN ({end.rows}) d USING (tag) WHERE node <> 0"
+                    f"""SELECT origin, origin_tag, d.x, tag FROM reached JOIN ({end.rows}) d USING (tag)
+                        WHERE node <> 0"""
                 )
             if start.rows and (inside := self._finished_inside(number)):
                 results.append(
-                    f"""SELECT x AS origin, tag AS origin_tag, x, tag FROM (({start.rows}) INTERSECT ({end.rows}))
+                    f"""SELECT x AS origin, tag AS origin_tag, x, tag
+                        FROM (({start.rows}) INTERSECT ({end.rows}))
                         WHERE tag IN ({db.constant("tag", inside)})"""
                 )
         return f"WITH reached AS {reached} {union_all(results)}"

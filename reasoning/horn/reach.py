@@ -28,7 +28,8 @@ def open_in_facts(db: Database, logic: Logic, facts: str) -> set[int]:
     ]
     with db.scratch():
         violated = db.column(
-            f"""SELECT DISTINCT clause FROM {facts} JOIN ({db.constant("clause c weight size", rows)}) ON o = c
+            f"""SELECT DISTINCT clause FROM {facts} JOIN ({db.constant("clause c weight size", rows)})
+                ON o = c
                 WHERE p = {TYPE} GROUP BY clause, size, s HAVING sum(weight) = size"""
         )
     present = set(db.column(f"SELECT DISTINCT {KEY} FROM {facts}"))

@@ -75,7 +75,8 @@ class Product:
             ]
             if moves:
                 selects.append(
-                    f"""SELECT {ends}, m.r FROM {self._facts} e JOIN ({db.constant("q p r", moves)}) m ON m.p = e.p
+                    f"""SELECT {ends}, m.r FROM {self._facts} e JOIN ({db.constant("q p r", moves)}) m
+                        ON m.p = e.p
                         WHERE {one_of("e.p", {p for _, p, _ in moves})}
                           AND (e.p <> {TYPE} OR (e.o < {UNNAMED} AND e.o <> {THING}))"""
                 )
@@ -83,7 +84,8 @@ class Product:
             (start, test.concept, end) for start, test, end in self.automaton.moves if isinstance(test, Test)
         ]:
             selects.append(
-                f"""SELECT e.s AS x, m.q, e.s AS y, m.r FROM {self._facts} e JOIN ({db.constant("q c r", tests)}) m
+                f"""SELECT e.s AS x, m.q, e.s AS y, m.r FROM {self._facts} e
+                    JOIN ({db.constant("q c r", tests)}) m
                     ON m.c = e.o WHERE e.p = {TYPE} AND {one_of("e.o", {c for _, c, _ in tests})}"""
             )
         for rows, columns, select in (
@@ -103,7 +105,8 @@ class Product:
     def reach(self, seeds: str, deadline: Deadline) -> str:
         """All rows (origin, tag, x, q) that can be reached from the seeds, which are such rows."""
         depth = self._longest_run()
-        step = "SELECT DISTINCT f.origin, f.tag, e.y AS x, e.r AS q FROM {} f JOIN {} e ON e.x = f.x AND e.q = f.q"
+        step = """SELECT DISTINCT f.origin, f.tag, e.y AS x, e.r AS q FROM {} f JOIN {} e ON e.x = f.x
+                  AND e.q = f.q"""
         if depth is not None and depth <= _SQL_STEPS:
             levels = [f"level_{n + 1} AS ({step.format(f'level_{n}', 'edge')})" for n in range(depth)]
             tables = ", ".join([f"edge AS ({self.edges})", f"level_0 AS ({seeds})", *levels])
@@ -121,7 +124,8 @@ class Product:
         if len(origins) <= _FEW_ORIGINS:
             further = self._breadth_first(edge, frontier, origins, deadline)
         else:
-            further = f"""WITH RECURSIVE found AS (SELECT * FROM {frontier} UNION {step.format("found", edge)})
+            further = f"""WITH RECURSIVE found AS (SELECT * FROM {frontier}
+                          UNION {step.format("found", edge)})
                           SELECT * FROM found"""
         return db.keep(f"SELECT * FROM {seen} UNION ({further})")[0]
 

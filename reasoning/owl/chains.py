@@ -81,7 +81,7 @@ class Chains:
                 _unfold(theory, automaton, forms)
 
     def beyond_dl(self, theory: Theory) -> set[int]:
-        """The properties that break a global restriction of OWL 2 DL: tree-like models may not do for them."""
+        """The properties that break a global restriction of OWL 2 DL, and so may lack tree-like models."""
         counted = [form for form in theory.at_leasts if form.number > 1]
         forms: list[Form] = [*counted, *theory.at_mosts, *theory.loop_tests, *theory.disjoint_roles]
         for role in self._roles.chains.copy():

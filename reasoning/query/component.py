@@ -212,7 +212,8 @@ class Component(Part):
             sources.append(renamed(others, alias) if alias else others)
         if SAME in self._predicates:
             aliased = f"SELECT rep FROM {triples.NAMES} WHERE name <> rep"
-            merged = f"SELECT coalesce(a.rep, n.rep) AS rep FROM ({aliased}) n LEFT JOIN {alias} a ON a.name = n.rep UNION SELECT rep FROM {alias}"
+            merged = f"""SELECT coalesce(a.rep, n.rep) AS rep FROM ({aliased}) n LEFT JOIN {alias} a
+                         ON a.name = n.rep UNION SELECT rep FROM {alias}"""
             sources.append(f"SELECT DISTINCT {SAME}, rep, rep FROM ({merged if alias else aliased})")
         if not alias:
             sources += [f"SELECT {TYPE}, {stranger}, {THING}" for stranger in self._strangers]
@@ -242,7 +243,8 @@ class Component(Part):
         if self._strangers:
             strangers = db.constant("name", [(number,) for number in (anyone, *self._strangers)])
             alias = f"""(SELECT * FROM {alias} UNION SELECT name,
-                         (SELECT coalesce(min(rep), {anyone}) FROM {alias} WHERE name = {anyone}) FROM ({strangers}))"""
+                         (SELECT coalesce(min(rep), {anyone}) FROM {alias} WHERE name = {anyone})
+                         FROM ({strangers}))"""
 
         def node(text: str) -> int:
             number = scope.node(text)

@@ -164,13 +164,16 @@ class TemplatePart(Part):
         stated = f"SELECT s, o FROM plain WHERE p = {predicate} AND s IN ({subjects}) AND o IN ({objects})"
         selects = [stated, f"SELECT s, o FROM schema WHERE p = {predicate}"]
         every = f"({union_all([subjects, *mentioned])})"
-        empty = f"(SELECT id AS x FROM class WHERE {one_of('id', {NOTHING, *summary.unsatisfiable} if self._tautologies else summary.unsatisfiable)})"
+        unsatisfiable = summary.unsatisfiable | ({NOTHING} if self._tautologies else set())
+        empty = f"(SELECT id AS x FROM class WHERE {one_of('id', unsatisfiable)})"
         if predicate == SUBCLASS:
             selects.append(
-                f"SELECT e.x, c.x FROM {empty} e, {every} c WHERE {self._tautologies} OR c.x NOT IN (e.x, {THING})"
+                f"""SELECT e.x, c.x FROM {empty} e, {every} c WHERE {self._tautologies}
+                    OR c.x NOT IN (e.x, {THING})"""
             )
             if self._tautologies:
-                universal = f"(SELECT {THING} AS x UNION ALL SELECT o FROM ({union_all(selects[:2])}) WHERE s = {THING})"
+                universal = f"""(SELECT {THING} AS x UNION ALL SELECT o FROM ({union_all(selects[:2])})
+                                WHERE s = {THING})"""
                 selects.append(f"SELECT c.x, u.x FROM {every} c, {universal} u")
         elif predicate == EQUIVALENT_CLASS:
             selects.append(f"SELECT a.x, b.x FROM {empty} a, {empty} b WHERE a.x <> b.x")
@@ -180,11 +183,10 @@ class TemplatePart(Part):
             selects.append(f"SELECT x, {THING} FROM ({own}) WHERE x NOT IN ({on_data})")
         elif self._tautologies:
             selects.append(f"SELECT x, x FROM {every}")
-        rows = bind(
+        return bind(
             f"SELECT DISTINCT * FROM ({union_all(selects)})",
             {"s": self._term(subject), "o": self._term(object_)},
         )
-        return rows
 
     def _from_axioms(self) -> Relation:
         """The instances of the template that are stated in so many words."""
@@ -202,9 +204,11 @@ class TemplatePart(Part):
             for place, form in enumerate(self.scope.kb.logic.theory.distincts)
             for x in form.individuals
         ]
-        members = f"(SELECT place, coalesce(rep, x) AS x FROM ({self.db.constant('place x', groups)}) LEFT JOIN lower_alias ON name = x)"
+        members = f"""(SELECT place, coalesce(rep, x) AS x FROM ({self.db.constant("place x", groups)})
+                      LEFT JOIN lower_alias ON name = x)"""
         facts = f"""SELECT * FROM lower WHERE p = {DIFFERENT} AND greatest(s, o) < {UNNAMED} UNION
-                    SELECT {DIFFERENT}, a.x, b.x FROM {members} a JOIN {members} b ON a.place = b.place AND a.x <> b.x"""
+                    SELECT {DIFFERENT}, a.x, b.x FROM {members} a JOIN {members} b ON a.place = b.place
+                    AND a.x <> b.x"""
         return bind(triples.with_names(facts), {"s": self._term(first), "o": self._term(second)})
 
     def _candidates(self) -> Relation:
