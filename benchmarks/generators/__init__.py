@@ -1,0 +1,1 @@
+"""Generated inputs whose answers are known."""

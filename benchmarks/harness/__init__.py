@@ -1,0 +1,1 @@
+"""What every suite needs: measuring, serving, known answers and reporting."""

@@ -1,0 +1,70 @@
+"""``owlbound serve`` as a contestant, asked over HTTP as a user would."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import requests
+
+from harness.cases import Query, WrongAnswer
+from harness.process_tree import ProcessTree, Usage
+
+_COMMAND = Path(sys.executable).with_name("owlbound")
+_QUERY_SECONDS = 1800
+_POLL_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Reply:
+    rows: list[str]  # lines of SPARQL TSV
+    guarantee: str
+    cost: Usage  # of this query
+    total: Usage  # since the server was started
+
+
+class Server:
+    def __init__(self, tree: ProcessTree, http: requests.Session) -> None:
+        self._tree, self._http = tree, http
+        self._root = tree.read_line().split()[-1].removesuffix("/sparql")
+
+    def ask(self, text: str) -> Reply:
+        before = self._tree.usage()
+        response = self._http.post(
+            f"{self._root}/sparql", {"query": text}, headers={"Accept": "text/tab-separated-values"}
+        )
+        after = self._tree.usage()
+        if not response.ok:
+            raise RuntimeError(f"status {response.status_code}: {response.text}")
+        rows = response.content.decode().split("\n")[1:-1]
+        return Reply(rows, response.headers["Owlbound-Guarantee"], after.since(before), after)
+
+    def answer_exactly(self, query: Query) -> Reply:
+        reply = self.ask(query.text)
+        query.check("Owlbound", reply.rows)
+        if reply.guarantee != "exact":
+            raise WrongAnswer(f"{query.name}: the guarantee is {reply.guarantee}, not exact")
+        return reply
+
+    def status(self) -> dict[str, Any]:
+        response = self._http.get(f"{self._root}/status")
+        response.raise_for_status()
+        return response.json()
+
+    def until_indexed(self) -> Usage:
+        while not (status := self.status())["indexed"]:
+            if status["index_failure"]:
+                raise RuntimeError(f"the index was not built: {status['index_failure']}")
+            time.sleep(_POLL_SECONDS)
+        return self._tree.usage()
+
+
+@contextmanager
+def serving(files: Iterable[Path]) -> Iterator[Server]:
+    command = [_COMMAND, "serve", *files, "--port", 0, "--timeout", _QUERY_SECONDS]
+    with ProcessTree(command) as tree, requests.Session() as http:
+        http.trust_env = False  # no proxy for loopback
+        yield Server(tree, http)
