@@ -89,6 +89,12 @@ class Completion:
         forest, kinds = plant(
             list(roots.values()), dict(self._db.rows(f"SELECT * FROM alias WHERE name IN ({values})"))
         )
+        below, automaton = forest.roles, self._logic.chains.automaton
+        forest.chained = frozenset(
+            abs(role)
+            for role in self._logic.roles.complex
+            if not below.isdisjoint(automaton(role).properties)
+        )
         self._db.run(
             f"""CREATE OR REPLACE TABLE root AS SELECT x, split_part(text, ':', 2)::INTEGER AS kind
                 FROM signature JOIN ({LINES}) ON concepts = split_part(text, ':', 1)""",

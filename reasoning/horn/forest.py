@@ -30,6 +30,7 @@ class Forest:
     nodes: list[Node] = field(default_factory=list)
     # For each root node, the named classes that all its individuals share among those that decide it.
     classes: dict[int, frozenset[int]] = field(default_factory=dict)
+    chained: frozenset[int] = frozenset()  # the properties whose chains can take an edge of a witness
 
     @property
     def roles(self) -> set[int]:
@@ -39,7 +40,7 @@ class Forest:
 
     @property
     def keys(self) -> set[int]:
-        return self.roles | {-concept for node in self.nodes for concept in node.label}
+        return self.roles | self.chained | {-concept for node in self.nodes for concept in node.label}
 
 
 def _values(child: Child) -> list[int]:

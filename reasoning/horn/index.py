@@ -124,11 +124,6 @@ class HornIndex(Implications):
         tested = {form.concept for form in self._logic.theory.loop_tests if form.role in roles}
         return self.along(roles, label) | tested | ({NOTHING} if self.are_disjoint(roles) else set())
 
-    def doubts_of(self, form: object) -> frozenset[int]:
-        """A witness that is a nominal, or counts itself, is merged in ways that contexts do not follow."""
-        counts_itself = bool(self.counted_along(self.loop_roles(form)))
-        return frozenset({SAME} if isinstance(form, Nominal) or counts_itself else ())
-
     def open_cases(self, label: set[int]) -> set[int]:
         """The keys that depend on a disjunction or a count which the label leaves open."""
         keys = set()

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from owlbound.reasoning.budget import OutOfBudget
 from owlbound.reasoning.horn.index import HornIndex, inverse
-from owlbound.reasoning.numbers import NOTHING, THING
+from owlbound.reasoning.numbers import NOTHING, SAME, THING
 from owlbound.reasoning.owl.logic import Logic
-from owlbound.reasoning.owl.theory import AtLeast, AtMost, HasValue
+from owlbound.reasoning.owl.theory import AtLeast, AtMost, HasValue, Nominal
 
 _ROOMY = 1 << 31  # a value from a cell this large can always be chosen apart from all others
 
@@ -140,9 +140,10 @@ class Saturation:
             roles = self._logic.roles.above(form.role)
             context.children.append(Child([form], roles, set(index.told.get(form.value, ()))))
             context.doubts |= {abs(form.role)}
-        elif not is_named and not isinstance(form, HasValue):
+        elif isinstance(form, Nominal) and not is_named:
+            context.doubts |= {SAME}  # it is merged in ways that contexts do not follow
+        elif not is_named:
             context.loops |= index.loop_roles(form)
-            context.doubts |= index.doubts_of(form)
 
     def _exchange(self, context: Context, child: Child) -> bool:
         """Pass concepts down to the witness (T8) and up from it (T5, T7). True if its roles grew."""
@@ -186,6 +187,10 @@ class Saturation:
                 isinstance(form, AtLeast) and form.number > 1 for child in counted for form in child.forms
             ):
                 context.pending += {NOTHING} - context.label
+            meets_parent = parent and limit.role in parent.roles and limit.filler in parent.concepts
+            if limit.role in context.loops and limit.filler in context.label:
+                _fold_into_itself(context, counted, parent if meets_parent else None)
+                continue
             if not counted:
                 continue
             first, *others = counted
@@ -195,7 +200,6 @@ class Saturation:
                 first.core |= other.core
                 first.is_parent |= other.is_parent
                 context.children.remove(other)
-            meets_parent = parent and limit.role in parent.roles and limit.filler in parent.concepts
             if others or (meets_parent and not first.is_parent):
                 first.is_parent |= bool(meets_parent)
                 first.read_at = -1, -1
@@ -215,6 +219,20 @@ class Saturation:
         if not any(cell.concepts & ranges.tested <= shared and cell.has_room_for(_ROOMY) for cell in cells):
             doubted = {-concept for concept in ranges.on(seed.data_role)}
             context.doubts = frozenset(doubted | self._logic.roles.family(seed.data_role))
+
+
+def _fold_into_itself(context: Context, counted: list[Child], parent: Parent | None) -> None:
+    """An at-most-one counts the individual's edge to itself, so whatever else it counts is the individual."""
+    for child in counted:
+        context.children.remove(child)
+        context.loops |= child.roles | inverse(child.roles)
+        context.pending += child.core
+        if any(isinstance(form, HasValue) for form in child.forms):
+            context.doubts |= {SAME}
+    if parent:
+        # With these the parent counts itself and this witness, and folds it in.
+        context.parent_roles |= context.loops
+        context.parent_concepts |= context.label
 
 
 def counted_children(context: Context, limit: AtMost) -> list[Child]:

@@ -96,8 +96,13 @@ class Planner:
                 return False
             universal = overlap(keys_of_atoms(scope, [edge]), self._summary.upper.universal_keys)
             return universal and any(map(scope.is_stranger, individuals_of(edge)))
-        single = isinstance(edge.path, paths.Except)
-        return scope.options.unnamed and not single and not self._runs_on_names(edge)
+        return scope.options.unnamed and not self._is_one_fact(edge) and not self._runs_on_names(edge)
+
+    def _is_one_fact(self, edge: Edge) -> bool:
+        """A negated set between names takes a certain fact, unless it may take one or another by cases."""
+        return isinstance(edge.path, paths.Except) and not self._summary.beyond_horn.touches(
+            frozenset(key for key in keys_of_atoms(self._scope, [edge]) if key > 0)
+        )
 
     def _schema_variables(self, atom: Atom) -> list[str]:
         """The variables that stand for a class, a property, or a name inside a class expression."""
@@ -132,7 +137,7 @@ class Planner:
         """Whether a path that is searched name by name might have found more among the unnamed."""
         if not isinstance(atom, Edge) or self._is_triple(atom) or not self._scope.options.unnamed:
             return False
-        if isinstance(atom.path, paths.Except) and unnamed.isdisjoint(atom[::2]):
+        if self._is_one_fact(atom) and unnamed.isdisjoint(atom[::2]):
             return False
         if not self._runs_on_names(atom):
             return False

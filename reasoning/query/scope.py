@@ -115,6 +115,12 @@ class Scope:
     def unnamed_may_matter(self, keys: KeySet) -> bool:
         """Whether an existential variable may find more than a named one."""
         upper = self.summary.upper
+        # The upper bound may have merged these witnesses with names.
+        if overlap(keys, self.summary.forest_keys):
+            return True
         if not self._bounded:
-            return self.summary.beyond_horn.touches(keys) or overlap(keys, self.summary.forest_keys)
+            return self.summary.beyond_horn.touches(keys)
+        # The gap is what the structures share, but each may match through facts of its own.
+        if len(upper.structures) > 1 and self.summary.beyond_horn.touches(keys):
+            return True
         return overlap(keys, upper.witness_keys) or self.has_gap(keys)
