@@ -2,6 +2,7 @@
 
 import pkgutil
 import shlex
+import signal
 import sys
 import tempfile
 from argparse import ArgumentParser
@@ -27,6 +28,8 @@ def main() -> int:
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}; choose from {', '.join(SUITES)}")
+    # Unwinding stops the contestants, which are in process groups of their own.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     for name in arguments.suites or SUITES:
         print(f"\n## {name}\n", flush=True)
         command = ["python", "benchmarks/run.py", name, *["--large"] * arguments.large]
