@@ -39,7 +39,7 @@ def _define(command: str, parser: ArgumentParser) -> None:
         parser.add_argument("what", choices=EXPORTS, metavar="WHAT", help=", ".join(EXPORTS))
     parser.add_argument(
         "files",
-        nargs="+" if command == "load" else "*",
+        nargs="*",
         metavar="FILE",
         help="an RDF file, a folder of them, or - for standard input",
     )
@@ -53,6 +53,12 @@ def _define(command: str, parser: ArgumentParser) -> None:
     )
     if command == "query":
         _define_query(parser)
+    elif command == "load":
+        parser.add_argument(
+            "--settle",
+            action="store_true",
+            help="decide every class and property fact now, and not at query time",
+        )
     elif command == "check":
         parser.add_argument("--json", action="store_true", help="print what /status gives")
         parser.add_argument(
@@ -81,6 +87,9 @@ def _define_query(parser: ArgumentParser) -> None:
         "--format",
         choices=("table", *TABLE_FORMAT_NAMES, *GRAPH_FORMAT_NAMES),
         help="default: a table or Turtle on a terminal, else TSV or N-Triples",
+    )
+    parser.add_argument(
+        "--no-extension", action="store_true", help="turn query extension off, for comparison"
     )
     parser.add_argument("--endpoint", metavar="URL", help="ask a running server")
 

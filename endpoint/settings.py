@@ -52,5 +52,12 @@ SETTINGS = (
     Setting("host", "127.0.0.1", "the address to listen on", ("serve",), str),
     Setting("port", 7878, "the port to listen on; 0 takes a free one", ("serve",), port),
     Setting("timeout", 60, "the most seconds that a query may take", ("serve", "query"), seconds),
+    Setting(
+        "reasoning_timeout",
+        600,
+        "the most seconds for checking consistency, settling all facts, or finding the entailment set",
+        ("serve", "load", "check", "export"),
+        seconds,
+    ),
     Setting("workers", 4, "the most queries that run at once, each in a process", ("serve",), count),
 )

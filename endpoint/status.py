@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from owlbound.reasoning.findings import Consistency, Findings
 from owlbound.reasoning.summary import Summary
 from owlbound.store.directory import FORMAT
 from owlbound.store.version import Version
@@ -11,8 +12,10 @@ from owlbound.store.version import Version
 
 def status_of(version: Version, summary: Summary, index_failure: str | None = None) -> dict[str, Any]:
     structures = summary.upper.structures
+    found = Findings(version).consistency or Consistency(summary.consistency)
     return {
-        "consistency": summary.consistency,
+        "consistency": found.state,
+        "consistency_reason": found.reason or None,
         "clashes": [clash.message for clash in summary.clashes],
         "profiles": summary.profiles,
         "beyond_dl": summary.beyond_dl,
@@ -47,7 +50,7 @@ def as_text(status: dict[str, Any]) -> str:
     source = {"model": " (a model)", "zhou": " (Zhou's program)", None: ""}[status["upper_bound"]]
     lines = [
         f"Consistency:    {status['consistency']}",
-        *(f"  {clash}" for clash in status["clashes"]),
+        *(f"  {line}" for line in (status["consistency_reason"], *status["clashes"]) if line),
         f"Profiles:       {', '.join(f'OWL 2 {name}' for name in status['profiles']) or 'none'}",
         *(f"  {reason}" for reason in status["beyond_dl"]),
         f"Axioms:         {status['axioms']:,}",

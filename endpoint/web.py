@@ -28,6 +28,13 @@ def _graph_names(parameter: str) -> tuple[str, ...]:
         raise OwlboundError(f"{parameter} must be an absolute IRI: {error}") from error
 
 
+def _switch(parameter: str) -> bool:
+    value = flask.request.values.get(parameter, "on")
+    if value not in ("on", "off", "true", "false"):
+        raise OwlboundError(f"{parameter} must be on or off, not {value!r}")
+    return value in ("on", "true")
+
+
 def _read_request(most_seconds: float, answers: str | None) -> Request:
     http = flask.request
     if "update" in http.values or http.mimetype == "application/sparql-update":
@@ -53,6 +60,7 @@ def _read_request(most_seconds: float, answers: str | None) -> Request:
         Dataset(default, named) if default or named else None,
         http.accept_mimetypes.best_match(table, table[0]),
         http.accept_mimetypes.best_match(graph, graph[0]),
+        extension=_switch("extension"),
     )
 
 

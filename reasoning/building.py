@@ -89,14 +89,18 @@ def write_version(
 
 
 def open_knowledge(version: Version, db: Database) -> KnowledgeBase:
-    return KnowledgeBase(version.attach(db), version.note)
+    return KnowledgeBase(version.attach(db), version)
+
+
+def remove_unfinished_index(version: Version) -> None:
+    for abandoned in version.path.glob("building-*"):
+        shutil.rmtree(abandoned)
 
 
 def ensure_index(version: Version, memory_limit: int | None = None) -> None:
     if version.index.exists():
         return
-    for abandoned in version.path.glob("building-*"):
-        shutil.rmtree(abandoned)
+    remove_unfinished_index(version)
     with working_database(memory_limit) as db:
         summary = open_knowledge(version, db).summary
         build_index(db, whole.index_quads(db, summary, settings_of(version).separate_graphs), version.index)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -44,6 +45,16 @@ class Conjunctive:
     @property
     def existential(self) -> list[str]:
         return [term for term in self.terms if isinstance(term, str) and term not in self.answers]
+
+    def with_terms(self, change: Callable[[Term], Term]) -> Conjunctive:
+        answers = tuple(new for name in self.answers if isinstance(new := change(name), str))
+        links = tuple(
+            Link(change(source), automaton, change(target)) for source, automaton, target in self.links
+        )
+        members = tuple(Member(change(term), concept) for term, concept in self.members)
+        return Conjunctive(
+            answers, links, members, tuple(Instance(change(term), each) for term, each in self.instances)
+        )
 
     def concepts_of(self, term: Term) -> set[int]:
         return {member.concept for member in self.members if member.term == term}

@@ -4,23 +4,49 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
+from owlbound.reasoning.bounds.adopting import adopt
+from owlbound.reasoning.findings import Findings, Settled
 from owlbound.reasoning.horn.forest import Forest
 from owlbound.reasoning.input.translate import Datatypes
 from owlbound.reasoning.owl.axioms import Ontology
 from owlbound.reasoning.owl.logic import Logic
-from owlbound.reasoning.summary import Summary
+from owlbound.reasoning.summary import CHECKING, Summary
 from owlbound.store.terms import Terms
+from owlbound.store.version import Version
+
+Helper = TypeVar("Helper")
 
 
 class KnowledgeBase:
-    """``note`` reads what ``Materialised.notes`` holds; the larger notes are read only when needed."""
+    """The larger notes of the version are read only when they are needed."""
 
-    def __init__(self, terms: Terms, note: Callable[[str], Any]) -> None:
+    def __init__(self, terms: Terms, version: Version) -> None:
         self.terms, self.db = terms, terms.db
-        self._note = note
-        self.summary = cast(Summary, note("summary"))
+        self._note = version.note
+        self.summary = cast(Summary, version.note("summary"))
+        self.findings = Findings(version)
+        self.settled = Settled(self.db, self.findings, self.db.value("SELECT max(id) FROM term"))
+        self.consistency = self.summary.consistency
+        self.upper = self.summary.upper  # the tightest that is known
+        self._helpers: dict[object, Any] = {}
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Take in what other processes have found since."""
+        if self.consistency == CHECKING and (found := self.findings.consistency):
+            if found.model:
+                self.upper = adopt(self.terms, found, self.logic.roles.complex, self.summary.beyond_horn)
+            self.consistency = found.state
+        if self.upper.gap_keys:
+            self.settled.refresh()
+
+    def helper(self, make: Callable[[KnowledgeBase], Helper]) -> Helper:
+        """One of each for as long as this is open."""
+        if make not in self._helpers:
+            self._helpers[make] = make(self)
+        return cast(Helper, self._helpers[make])
 
     @cached_property
     def ontology(self) -> Ontology:

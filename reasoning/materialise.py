@@ -21,7 +21,7 @@ from owlbound.reasoning.input.translate import names_in, translate, usable_axiom
 from owlbound.reasoning.numbers import DIFFERENT, NOTHING, SAME, SUBCLASS, TYPE
 from owlbound.reasoning.owl.axioms import Ontology
 from owlbound.reasoning.owl.logic import Logic
-from owlbound.reasoning.summary import CONSISTENT, INCONSISTENT, Summary
+from owlbound.reasoning.summary import CHECKING, CONSISTENT, INCONSISTENT, UNKNOWN, Summary
 from owlbound.store.database import no_rows
 from owlbound.store.terms import Terms
 
@@ -137,8 +137,10 @@ class _Materialiser:
         has_model = any(each.is_model for each in summary.upper.structures) or horn.unsettled == Keys()
         if clashes:
             summary.consistency = INCONSISTENT
-        elif has_model and not ontology.not_understood:
-            summary.consistency = CONSISTENT
+        elif has_model:
+            summary.consistency = UNKNOWN if ontology.not_understood else CONSISTENT
+        else:
+            summary.consistency = CHECKING
         return Materialised(summary, ontology, logic, program, horn)
 
     def _translate(self, ontology: Ontology) -> tuple[Logic, dict[str, int]]:

@@ -91,6 +91,12 @@ class Version:
     def write_note(self, name: str, note: object) -> None:
         write_atomically(self.path / "notes" / name, pickle.dumps(note, protocol=5))
 
+    def has_note(self, name: str) -> bool:
+        return (self.path / "notes" / name).exists()
+
+    def note_names(self) -> list[str]:
+        return [name for name in os.listdir(self.path / "notes") if not name.endswith(".draft")]
+
     def note(self, name: str) -> Any:
         try:
             return _NoteReader(io.BytesIO((self.path / "notes" / name).read_bytes())).load()

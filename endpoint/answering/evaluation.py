@@ -75,13 +75,14 @@ def answer(snapshot: Snapshot, request: Request) -> Answer:
         result = outcome.result(request.answers)
         media_type = request.graph_format if results.is_graph(result) else request.table_format
         body = results.serialise(result, media_type, evaluation.query.prefixes)
-    return Answer(body, media_type, outcome.guarantee(request.answers), snapshot.kb.summary.consistency)
+    return Answer(body, media_type, outcome.guarantee(request.answers), snapshot.kb.consistency)
 
 
 class Evaluation:
     def __init__(self, snapshot: Snapshot, request: Request, trace: bool) -> None:
         self._snapshot, self._request = snapshot, request
         self._deadline = Deadline(request.timeout)
+        snapshot.kb.refresh()
         query = parse_query(request.text, source=request.source, base=request.base)
         self._dataset = request.dataset or query.dataset
         self.query = spelt_out(replace(query, dataset=None))
@@ -94,6 +95,12 @@ class Evaluation:
             check=request.answers == modes.CERTAIN,
             trace=trace,
             deadline=self._deadline,
+            check_deadline=Deadline(
+                request.timeout - max(request.timeout / 10, min(request.timeout / 3, 0.5))
+            ),
+            rewriting=request.rewriting,
+            extension=request.extension,
+            rolling_up=request.rolling_up,
         )
         self.basics = BasicPatterns(snapshot, request, self.query, options, self._tables)
         is_volatile = any(
@@ -153,7 +160,7 @@ class Evaluation:
 
     def outcome(self) -> Outcome:
         outcome = self._directly() or self._through_oxigraph()
-        if self._snapshot.kb.summary.consistency == INCONSISTENT:
+        if self._snapshot.kb.consistency == INCONSISTENT:
             return Outcome(outcome.lower, outcome.lower, False, False, False)
         return outcome
 

@@ -22,7 +22,7 @@ def report(snapshot: Snapshot, request: Request) -> Answer:
     with evaluating(snapshot, request, trace=True) as evaluation:
         guarantee = evaluation.outcome().guarantee(shown)
         body = _Report(evaluation).body()
-    consistency = snapshot.kb.summary.consistency
+    consistency = snapshot.kb.consistency
     content = {"guarantee": guarantee, "consistency": consistency} | body
     return Answer(
         json.dumps(content, ensure_ascii=False).encode(), "application/json", guarantee, consistency
@@ -42,9 +42,18 @@ class _Report:
         stages = []
         for name in names:
             basics.stage = name
-            seconds = sum(step.seconds for pattern in climbed for step in pattern.steps if step.stage == name)
+            steps = [step for pattern in climbed for step in pattern.steps if step.stage == name]
+            seconds, work = (
+                sum(step.seconds for step in steps),
+                sum((step.work for step in steps), Counter[str]()),
+            )
             stages.append(
-                {"name": name, **self._take(name, self._evaluation.outcome()), "seconds": round(seconds, 4)}
+                {
+                    "name": name,
+                    **self._take(name, self._evaluation.outcome()),
+                    "seconds": round(seconds, 4),
+                    "work": work,
+                }
             )
         form = self._evaluation.query.form
         variables = (

@@ -31,6 +31,10 @@ class Request:
     graph_format: str = "text/turtle"
     source: str = "query"
     base: str | None = None
+    # Turning a rung off changes how an answer is found, and never an exact answer.
+    rewriting: bool = True
+    extension: bool = True
+    rolling_up: bool = True
 
     def __post_init__(self) -> None:
         for name, value, allowed in (

@@ -11,6 +11,7 @@ from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.endpoint.commands.opening import opened_version
 from owlbound.endpoint.status import as_text, status_of
 from owlbound.reasoning.building import ensure_index, working_database
+from owlbound.reasoning.settling import decide_consistency
 from owlbound.reasoning.summary import INCONSISTENT
 from owlbound.store.version import Version
 
@@ -19,6 +20,7 @@ IS_INCONSISTENT, DISAGREES = 1, 3
 
 def run(arguments: Namespace) -> int:
     with opened_version(arguments, keep_files=False) as version:
+        decide_consistency(version, arguments.reasoning_timeout)
         status = status_of(version, version.note("summary"))
         print(json.dumps(status, indent=2) if arguments.json else as_text(status), flush=True)
         if arguments.verify and not _agrees_with_owlrl(version, sys.stderr if arguments.json else sys.stdout):

@@ -42,7 +42,10 @@ def run(arguments: Namespace) -> int:
         found = _ask_server(arguments, request, format_name)
     else:
         # Only a query in another process can be stopped when its time runs out.
-        with opened_version(arguments, keep_files=False) as version, serving(version, workers=1) as service:
+        with (
+            opened_version(arguments, keep_files=False) as version,
+            serving(version, 1, reasoning_timeout=None) as service,
+        ):
             found = service.run(answer, request, request.timeout)
             prefixes = version.about["prefixes"] | prefixes
     is_table = format_name == "table" and query.form == "SELECT"
@@ -67,7 +70,13 @@ def _read_request(arguments: Namespace) -> Request:
     else:
         text, source, base = read_text(path), path, Path(os.path.abspath(path)).as_uri()
     return Request(
-        text, arguments.answers, arguments.existential, arguments.timeout, source=source, base=base
+        text,
+        arguments.answers,
+        arguments.existential,
+        arguments.timeout,
+        source=source,
+        base=base,
+        extension=not arguments.no_extension,
     )
 
 

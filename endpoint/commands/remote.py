@@ -31,6 +31,7 @@ def ask(address: str, request: Request, media_type: str) -> Answer:
         "query": f"BASE <{request.base}> {request.text}" if request.base else request.text,
         "answers": request.answers,
         "existential": request.existential,
+        "extension": "on" if request.extension else "off",
         "timeout": str(request.timeout),
     }
     waits = _CONNECT_SECONDS, request.timeout + _GRACE_SECONDS

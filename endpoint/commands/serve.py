@@ -21,7 +21,7 @@ def run(arguments: Namespace) -> int:
     with (
         _listening(arguments.host, arguments.port) as listener,
         opened_version(arguments, keep_files=True) as version,
-        serving(version, arguments.workers) as service,
+        serving(version, arguments.workers, arguments.reasoning_timeout) as service,
     ):
         server = create_server(
             create_app(service, arguments.timeout),

@@ -35,6 +35,7 @@ class Structure:
     name: str
     is_model: bool
     merges: bool  # of named individuals; if not, the table holds only what the lower bound lacks
+    is_spelt_out: bool = True  # if not, it is folded up, and lacks the edges of chains among witnesses
 
     @property
     def facts(self) -> str:
@@ -72,13 +73,17 @@ class Upper:
     """With no structures, there is no upper bound."""
 
     structures: list[Structure] = field(default_factory=list)
-    gap_is_stored: bool = True  # in the table ``gap``; if not, it is too large to spell out
+    gap_table: str | None = "gap"  # None if it is too large to spell out
     gap_keys: frozenset[int] = frozenset()
     witness_keys: frozenset[int] = frozenset()  # of the facts that have an unnamed individual
     universal_keys: frozenset[int] = frozenset()  # of the facts that may hold of any individual at all
 
+    @property
+    def gap_is_stored(self) -> bool:
+        return self.gap_table is not None
+
     def gap(self) -> str:
-        return "SELECT * FROM gap" if self.gap_is_stored else common_gap(self.structures)
+        return f"SELECT * FROM {self.gap_table}" if self.gap_table else common_gap(self.structures)
 
 
 def common_gap(structures: list[Structure]) -> str:
@@ -145,9 +150,11 @@ class UpperBuilder:
         return Structure(name, is_model, bool(merges))
 
 
-def describe(db: Database, structures: list[Structure], unsettled: Keys, room: float) -> Upper:
-    """Make the table ``gap``, and find which keys have one."""
-    db.replace("gap", no_rows("p s o"))
+def describe(
+    db: Database, structures: list[Structure], unsettled: Keys, room: float, table: str = "gap"
+) -> Upper:
+    """Make the table of the gap, and find which keys have one."""
+    db.replace(table, no_rows("p s o"))
     if not structures:
         return Upper()
     first = structures[0]
@@ -158,8 +165,8 @@ def describe(db: Database, structures: list[Structure], unsettled: Keys, room: f
     stored = not first.merges or _spread_size(db, first) <= room
     if stored:
         wanted = "TRUE" if unsettled.everything else one_of(KEY, unsettled.members)
-        db.replace("gap", f"SELECT * FROM ({common_gap(structures)}) WHERE {wanted}")
-        gap_keys = keys("gap")
+        db.replace(table, f"SELECT * FROM ({common_gap(structures)}) WHERE {wanted}")
+        gap_keys = keys(table)
     else:
         gap_keys = frozenset(key for key in {*keys(first.name), SAME} if unsettled.touches([key]))
     something = f"""coalesce((SELECT rep FROM {first.alias} WHERE name = known), known)"""
@@ -169,7 +176,7 @@ def describe(db: Database, structures: list[Structure], unsettled: Keys, room: f
     )
     return Upper(
         structures,
-        stored,
+        table if stored else None,
         gap_keys,
         witness_keys=keys(first.facts, f"s >= {UNNAMED} OR (p <> {TYPE} AND o >= {UNNAMED})") - {-THING},
         universal_keys=(keys(first.facts, f"s = {anyone} OR (p <> {TYPE} AND o = {anyone})") - {-THING})

@@ -160,4 +160,4 @@ class Classifier:
                 } <= self._numbers.keys():
                     below = self._logic.roles.below(self._numbers[name]) & self._data
                     found.triples += [(RANGE, prop, self._numbers[datatype]) for prop in below]
-        found.open_subjects[RANGE] |= {prop for prop in self._data if self._logic.ranges.on(prop)}
+        found.open_subjects[RANGE] |= self._data if self._ontology.datatypes else set()

@@ -24,6 +24,7 @@ from owlbound.store.database import Database, union_all
 class Graph:
     facts: str  # a table expression with the columns p, s and o
     nodes: str  # a SELECT of x: what a path of length zero matches
+    roots: str = "root"  # a table expression with the columns x and kind
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,7 +93,7 @@ class Matcher:
             ]
             if placings:
                 parts.append(
-                    f"SELECT x, tag FROM root JOIN ({self._db.constant('kind tag', placings)}) USING (kind)"
+                    f"SELECT x, tag FROM {self._graph.roots} JOIN ({self._db.constant('kind tag', placings)}) USING (kind)"
                 )
         return _Domain(union_all(parts) or None, is_closed=bool(restrictions))
 
@@ -159,7 +160,13 @@ class Matcher:
         shortcuts = self._rewriting.shortcuts[number] if self._rewriting else Shortcuts()
         forward = side == SOURCE
         automaton = link.automaton if forward else link.automaton.reversed()
-        product = Product(db, self._graph.facts, automaton, shortcuts if forward else shortcuts.reversed())
+        product = Product(
+            db,
+            self._graph.facts,
+            self._graph.roots,
+            automaton,
+            shortcuts if forward else shortcuts.reversed(),
+        )
         start, end = (self._domains[self._ends[number][each]] for each in (side, 1 - side))
         departures, arrivals = self._states(number, side), self._states(number, 1 - side)
 

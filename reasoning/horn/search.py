@@ -59,10 +59,13 @@ class Shortcuts:
 
 
 class Product:
-    """``facts`` is a table expression with the columns p, s and o."""
+    """``facts(p, s, o)`` and ``roots(x, kind)`` are table expressions."""
 
-    def __init__(self, db: Database, facts: str, automaton: Automaton, shortcuts: Shortcuts) -> None:
+    def __init__(
+        self, db: Database, facts: str, roots: str, automaton: Automaton, shortcuts: Shortcuts
+    ) -> None:
         self._db, self._facts, self.automaton, self._shortcuts = db, facts, automaton, shortcuts
+        self._roots = roots
         self.edges = union_all(self._edge_selects()) or no_rows("x q y r")
 
     def _edge_selects(self) -> list[str]:
@@ -89,17 +92,17 @@ class Product:
                     ON m.c = e.o WHERE e.p = {TYPE} AND {one_of("e.o", {c for _, c, _ in tests})}"""
             )
         for rows, columns, select in (
-            (cuts.loops, "kind q r", "SELECT x, q, x AS y, r FROM root JOIN ({}) USING (kind)"),
-            (cuts.exits, "kind q y r", "SELECT x, q, y, r FROM root JOIN ({}) USING (kind)"),
+            (cuts.loops, "kind q r", "SELECT x, q, x AS y, r FROM {roots} JOIN ({}) USING (kind)"),
+            (cuts.exits, "kind q y r", "SELECT x, q, y, r FROM {roots} JOIN ({}) USING (kind)"),
             (
                 cuts.entries,
                 "node q kind r",
-                "SELECT node AS x, q, x AS y, r FROM root JOIN ({}) USING (kind)",
+                "SELECT node AS x, q, x AS y, r FROM {roots} JOIN ({}) USING (kind)",
             ),
             (cuts.hops, "x q y r", "{}"),
         ):
             if rows:
-                selects.append(select.format(db.constant(columns, rows)))
+                selects.append(select.format(db.constant(columns, rows), roots=self._roots))
         return selects
 
     def reach(self, seeds: str, deadline: Deadline) -> str:

@@ -197,3 +197,12 @@ def roles_of(form: Form) -> tuple[int, ...]:
         case Key():
             return form.roles
     return ()
+
+
+def triggers_of(theory: Theory) -> set[int]:
+    """The concepts that set off anything but a clause."""
+    return {
+        form.trigger
+        for form in theory.forms()
+        if isinstance(form, All | AtLeast | AtMost | HasValue | Nominal | Loop)
+    }

@@ -11,12 +11,14 @@ from owlbound.reasoning.bounds.fixpoint import renamed
 from owlbound.reasoning.bounds.upper import Structure
 from owlbound.reasoning.budget import Deadline
 from owlbound.reasoning.conjunctive import Conjunctive, Instance, Link, Member, Term
+from owlbound.reasoning.gap.rolling import is_cyclic, unfolded
 from owlbound.reasoning.horn.matching import Graph, Matcher
 from owlbound.reasoning.horn.rewriting import Rewriting
 from owlbound.reasoning.numbers import SAME, SCHEMA_PROPERTIES, SOMETHING, THING, TYPE, UNNAMED
 from owlbound.reasoning.owl import signature
 from owlbound.reasoning.owl.vocabulary import RDF
 from owlbound.reasoning.query.atoms import Atom, Edge, Typed, individuals_of
+from owlbound.reasoning.query.deciding import decide_rows
 from owlbound.reasoning.query.describing import describe_rewriting
 from owlbound.reasoning.query.expressions import Instances, Reading
 from owlbound.reasoning.query.letters import automaton_of, keys_of_path, predicates_of, steps_of, tested_class
@@ -70,12 +72,11 @@ class Component(Part):
     @cached_property
     def _strangers(self) -> list[int]:
         """Constants that are not in the knowledge base, if the ontology says something of everything."""
-        summary = self.scope.summary
         if not (
             self._has_expressions
             or -THING in self.keys
             or SAME in self.keys
-            or overlap(self.keys, summary.upper.universal_keys)
+            or overlap(self.keys, self.scope.upper.universal_keys)
         ):
             return []
         texts = {text for atom in self.atoms for text in individuals_of(atom)}
@@ -105,7 +106,7 @@ class Component(Part):
             or (self._has_expressions and summary.not_understood)
         ):
             return False
-        return self._is_exact or bool(summary.upper.structures)
+        return self._is_exact or bool(self.scope.upper.structures)
 
     @property
     def is_stored(self) -> bool:
@@ -161,7 +162,7 @@ class Component(Part):
         return self._lower
 
     def upper(self) -> Relation:
-        structures = self.scope.summary.upper.structures
+        structures = self.scope.upper.structures
         if self._is_exact or not structures:
             return self.lower()
         if self._upper is None:
@@ -187,7 +188,36 @@ class Component(Part):
             if scope.options.trace:
                 scope.notes.append(describe_rewriting(scope, query, rewriting) | {"is_all": self.is_horn})
         self._is_rewritten, self._is_exact = True, self.is_horn
-        scope.decisions += 1
+
+    def decide(self, candidates: Relation, deadline: Deadline) -> None:
+        decide_rows(self.scope, self.stepwise(), self._by_representative(candidates), deadline, self._record)
+
+    def roll_up(self, candidates: Relation, depth: int, deadline: Deadline) -> None:
+        """Rung 4: refute the values of single variables by what lies within ``depth`` links of them."""
+        whole = self.stepwise()
+        for name in self.variables:
+            weaker = unfolded(whole, name, depth)
+            is_whole = (
+                len(self.variables) == 1 and len(weaker.links) == len(whole.links) and not is_cyclic(whole)
+            )
+            if not is_whole and weaker != unfolded(whole, name, depth - 1):
+                values = self._by_representative(
+                    candidates.among(self.upper()).project([name]).outside(self.lower())
+                )
+                decide_rows(
+                    self.scope, weaker, values, deadline, lambda _, refuted: self._record(None, refuted)
+                )
+
+    def stepwise(self) -> Conjunctive:
+        """With each complex role spelt out as the paths that imply it."""
+        return self.query(self.scope.kb.logic.chains.automaton)
+
+    def _record(self, proved: Relation | None, refuted: Relation) -> None:
+        self.upper()
+        assert self._upper
+        if proved:
+            self._lower = union([self.lower(), self._named(proved)], self.variables).kept(self.db)[0]
+        self._upper = self._upper.outside(self._named(refuted)).kept(self.db)[0]
 
     def _chains_reach_forest(self) -> bool:
         below = self.scope.summary.forest_keys
@@ -255,12 +285,13 @@ class Component(Part):
             )
             return int(found[0]) if found else number
 
-        query, graph = self.query(node=node), self._graph(structure.facts, alias)
+        chains = scope.kb.logic.chains.automaton if not structure.is_spelt_out else Automaton.of
+        query, graph = self.query(chains, node), self._graph(structure.facts, alias)
         narrowed = {
             name: f"SELECT coalesce(rep, x) AS x FROM ({domain}) LEFT JOIN {alias} ON name = x"
             for name, domain in given.items()
         }
-        reading = Reading.MODEL if structure.is_model else Reading.UPPER
+        reading = Reading.of(structure)
         domains = self._with_instances(query, narrowed, Instances(scope, graph.facts, reading, node))
         rows = Matcher(db, graph, query, domains, scope.options.deadline).answers()
         if structure.merges or self._strangers:

@@ -19,9 +19,9 @@ from owlbound.reasoning.owl.vocabulary import OWL, RDF
 from owlbound.reasoning.query import atoms
 from owlbound.reasoning.query.atoms import Atom, Typed, variables_of
 from owlbound.reasoning.query.component import keys_of_atoms
+from owlbound.reasoning.query.known_axioms import sort_of
 from owlbound.reasoning.query.parts import Conjunction, Disjunction, Domains, Part
 from owlbound.reasoning.query.scope import Scope, is_variable
-from owlbound.reasoning.query.templates import sort_of
 
 Plan = Callable[[Sequence[Atom], set[str]], list[Part]]
 _MOST_INSTANCES = 500

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from enum import Enum
 
+from owlbound.reasoning.bounds.upper import Structure
 from owlbound.reasoning.numbers import THING, TYPE, UNNAMED
 from owlbound.reasoning.owl import axioms as owl
 from owlbound.reasoning.owl.datatypes import contains, value_of
@@ -18,6 +19,13 @@ class Reading(Enum):
     LOWER = "the facts are certain, and others may hold too"
     MODEL = "the facts are a model"
     UPPER = "the facts include the certain ones, but are no model"
+    FOLDED = "the same, and the edges that chains give are missing"
+
+    @staticmethod
+    def of(structure: Structure) -> Reading:
+        if not structure.is_spelt_out:
+            return Reading.FOLDED
+        return Reading.MODEL if structure.is_model else Reading.UPPER
 
 
 class Instances:
@@ -72,6 +80,8 @@ class Instances:
     def _arcs(self, prop: owl.Property) -> str | None:
         name = prop.property if isinstance(prop, owl.Inverse) else prop
         if name[0] != "<" or name in OWL:
+            return None
+        if self._reading is Reading.FOLDED and self._scope.name(name) in self._scope.kb.logic.roles.complex:
             return None
         ends = "o AS x, s AS y" if isinstance(prop, owl.Inverse) else "s AS x, o AS y"
         return f"SELECT {ends} FROM {self._facts} WHERE p = {self._scope.name(name)}"

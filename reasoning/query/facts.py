@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
 
 from owlbound.reasoning import triples
+from owlbound.reasoning.budget import Deadline
 from owlbound.reasoning.conjunctive import Term
+from owlbound.reasoning.gap.settling import settle
 from owlbound.reasoning.numbers import DIFFERENT, SAME, SCHEMA_PROPERTIES, THING, TYPE, UNNAMED
 from owlbound.reasoning.owl.vocabulary import OWL
 from owlbound.reasoning.query.parts import Part
@@ -53,9 +54,9 @@ class FactPart(Part):
             return frozenset(-concept for concept in classes)
         return frozenset({predicate}) & {SAME, *summary.properties}
 
-    @cached_property
+    @property
     def _has_gap(self) -> bool:
-        gap = self.scope.summary.upper.gap_keys
+        gap = self.scope.upper.gap_keys
         return overlap(self.keys, gap - self._excluded - ({DIFFERENT} if self.keys is None else set()))
 
     @property
@@ -87,7 +88,13 @@ class FactPart(Part):
     def upper(self) -> Relation:
         return self._matches(self.scope.possible_facts()) if self._has_gap else self.lower()
 
-    def open_facts(self, candidates: Relation) -> str:
+    def decide(self, candidates: Relation, deadline: Deadline) -> None:
+        with deadline.guarding(self.db):
+            facts = self.db.rows(self._open_facts(candidates))
+        if facts:
+            settle(self.scope.checker, facts, self.scope.number, deadline)
+
+    def _open_facts(self, candidates: Relation) -> str:
         """The undecided facts (p, s, o) behind the candidates."""
         facts = self._narrowed(self.scope.open_facts())
         named = f"""SELECT f.p, f.s AS fact_s, f.o AS fact_o,

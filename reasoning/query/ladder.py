@@ -3,16 +3,28 @@
 from __future__ import annotations
 
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
-from owlbound.reasoning.budget import OutOfBudget
+from owlbound.reasoning.budget import Deadline, OutOfBudget
 from owlbound.reasoning.query.component import Component
-from owlbound.reasoning.query.parts import Part, no_domains
+from owlbound.reasoning.query.extending import extend
+from owlbound.reasoning.query.parts import Conjunction, Part, no_domains
+from owlbound.reasoning.query.reading import Reading
 from owlbound.reasoning.query.scope import Scope
 from owlbound.reasoning.relations import Relation
+from owlbound.reasoning.summary import INCONSISTENT
 
-_STAGES = MATERIALISED, REWRITING = "materialised", "rewriting"
+_STAGES = MATERIALISED, REWRITING, EXTENSION, ROLLUP, CHECKER = (
+    "materialised",
+    "rewriting",
+    "extension",
+    "rollup",
+    "checker",
+)
+_DEEPEST_ROLLUP = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,8 +35,13 @@ class Step:
     lower: Relation
     upper: Relation
     is_complete: bool  # ``upper`` holds every certain row
-    is_exact: bool
+    have_met: bool
     seconds: float
+    work: Counter[str] = field(default_factory=Counter)  # what the checker did
+
+    @property
+    def is_exact(self) -> bool:
+        return self.have_met and self.is_complete
 
 
 def _rank(stage: str) -> tuple[int, int]:
@@ -42,59 +59,117 @@ def at_stage(steps: Sequence[Step], stage: str) -> Step:
     return [step for step in steps if _rank(step.stage) <= _rank(stage)][-1]
 
 
-def _rewrite(scope: Scope, part: Part, gap: Callable[[], Relation]) -> Iterator[str]:
-    components = [leaf for leaf in part.leaves() if isinstance(leaf, Component) and leaf.is_open]
-    if scope.options.rewriting and components:
-        for component in components:
+class Climb:
+    def __init__(self, scope: Scope, plan: Conjunction, reading: Reading) -> None:
+        self.scope, self.plan, self.reading = scope, plan, reading
+        self.steps: list[Step] = []
+
+    @property
+    def may_check(self) -> bool:
+        return self.scope.options.check and self.scope.kb.consistency != INCONSISTENT
+
+    def open_components(self) -> list[Component]:
+        return [leaf for leaf in self.plan.leaves() if isinstance(leaf, Component) and leaf.is_open]
+
+    def open_leaves(self, deadline: Deadline) -> Iterator[tuple[Part, Relation]]:
+        last = self.steps[-1]
+        gap = last.upper.project(last.upper.variables).outside(last.lower)
+        leaves = self.plan.open_leaves(gap)
+        while True:
+            with deadline.guarding(self.scope.db):
+                leaf = next(leaves, None)
+            if leaf is None:
+                return
+            yield leaf
+
+
+Move = tuple[str, float, Callable[[Deadline], None]]  # a stage, its share of the time left, and its work
+
+
+def _rewrite(climb: Climb) -> Iterator[Move]:
+    """Bienvenu 2015: match in the canonical model of the Horn part."""
+
+    def work(deadline: Deadline) -> None:
+        for component in climb.open_components():
             try:
-                with scope.options.deadline.share(_REWRITING_SHARE).guarding(scope.db) as deadline:
+                with deadline.guarding(climb.scope.db):
                     component.rewrite(deadline)
             except OutOfBudget as reason:
-                scope.notes.append({"stage": REWRITING, "stopped": str(reason)})
-        yield REWRITING
+                climb.scope.notes.append({"stage": REWRITING, "stopped": str(reason)})
+
+    if climb.scope.options.rewriting and climb.open_components():
+        yield REWRITING, 0.6, work
 
 
-_REWRITING_SHARE = 0.5  # of the time that is left: the bounds must still be matched if it fails
+def _extend(climb: Climb) -> Iterator[Move]:
+    """Glimm 2015: intersect with the bounds of the atoms that the pattern implies."""
+    if climb.may_check and climb.scope.options.extension and len(climb.reading.atoms) + len(climb.reading.templates) > 1:
+        yield EXTENSION, 0.2, partial(extend, climb.scope, climb.plan, climb.reading)
 
-# A rung yields a name after each of its steps.
-RUNGS = (_rewrite,)
+
+def _roll_up(climb: Climb) -> Iterator[Move]:
+    """Pan 2009: decide the atoms without existential variables, then ever deeper trees around the rest."""
+
+    def work(depth: int, deadline: Deadline) -> None:
+        for leaf, candidates in climb.open_leaves(deadline):
+            if not isinstance(leaf, Component):
+                if depth == 0:
+                    leaf.decide(candidates, deadline)
+            elif depth:
+                leaf.roll_up(candidates, depth, deadline)
+
+    if climb.may_check and climb.scope.options.rolling_up:
+        links = max((len(component.atoms) for component in climb.open_components()), default=0)
+        for depth in range(min(links, _DEEPEST_ROLLUP + 1)) if links > 1 else ():
+            yield f"{ROLLUP} {depth}", 0.2 if depth else 0.6, partial(work, depth)
 
 
-def climb(scope: Scope, part: Part) -> list[Step]:
-    """The last step is the answer; the others are kept only for a trace.
+def _check(climb: Climb) -> Iterator[Move]:
+    """Decide what is left, each candidate on the fragment that matters to it."""
 
-    Raises OutOfBudget if the time runs out before there is one.
-    """
-    steps: list[Step] = []
+    def work(deadline: Deadline) -> None:
+        for leaf, candidates in climb.open_leaves(deadline):
+            leaf.decide(candidates, deadline)
+
+    if climb.may_check:
+        yield CHECKER, 1.0, work
+
+
+RUNGS = (_rewrite, _extend, _roll_up, _check)
+
+
+def climb(scope: Scope, plan: Conjunction, reading: Reading) -> list[Step]:
+    """The last step is the answer. Raises OutOfBudget if the time runs out before there is one."""
+    state, options = Climb(scope, plan, reading), scope.options
     started = time.perf_counter()
-
-    def record(stage: str) -> None:
-        nonlocal started
-        with scope.options.deadline.guarding(scope.db):
-            step = _step(scope, part, stage, started)
-        steps[len(steps) if scope.options.trace else 0 :] = [step]
-        started = time.perf_counter()
-
-    with scope.options.deadline.guarding(scope.db):
-        part.prepare(no_domains)
-    if scope.options.trace:
-        record(MATERIALISED)
+    with options.deadline.guarding(scope.db):
+        plan.prepare(no_domains)
+        # Where a rewriting is all that it takes, the upper bound is not even matched.
+        if options.trace or not (options.rewriting and state.open_components()):
+            state.steps.append(_step(scope, plan, MATERIALISED, started, Counter()))
     for rung in RUNGS:
-        if steps and steps[-1].is_exact:
-            break
-        for stage in rung(scope, part, lambda: steps[-1].upper.outside(steps[-1].lower)):
-            record(stage)
-    if not steps:
-        record(MATERIALISED)
-    return steps
+        for stage, share, work in rung(state):
+            if state.steps and (state.steps[-1].have_met or not options.check_deadline.left):
+                return state.steps
+            started, before = time.perf_counter(), scope.checker.counts.copy()
+            try:
+                work(options.check_deadline.share(share))
+            except OutOfBudget as reason:
+                scope.notes.append({"stage": stage, "stopped": str(reason)})
+            try:
+                with options.deadline.guarding(scope.db):
+                    state.steps.append(_step(scope, plan, stage, started, scope.checker.counts - before))
+            except OutOfBudget:
+                if not state.steps:
+                    raise
+                return state.steps
+    return state.steps
 
 
-def _step(scope: Scope, part: Part, stage: str, started: float) -> Step:
-    lower = upper = part.lower()
-    have_met = not part.is_open
+def _step(scope: Scope, plan: Part, stage: str, started: float, work: Counter[str]) -> Step:
+    lower = upper = plan.lower()
+    have_met = not plan.is_open
     if not have_met:
-        (lower, proved), (upper, possible) = lower.kept(scope.db), part.upper().kept(scope.db)
+        (lower, proved), (upper, possible) = lower.kept(scope.db), plan.upper().kept(scope.db)
         have_met = proved == possible
-    return Step(
-        stage, lower, upper, part.is_complete, have_met and part.is_complete, time.perf_counter() - started
-    )
+    return Step(stage, lower, upper, plan.is_complete, have_met, time.perf_counter() - started, work)

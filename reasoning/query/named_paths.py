@@ -49,13 +49,14 @@ class NamedPathPart(Part):
     def _search(self, side: Callable[[Part], Relation]) -> Relation:
         scope = self.scope
         facts = union_all(f"SELECT {columns} FROM ({side(part).sql})" for part, columns in self._edges)
-        if (facts, scope.decisions) not in self._found:
+        state = facts, len(scope.kb.settled)
+        if state not in self._found:
             source, target = (text[1:] if is_variable(text) else scope.name(text) for text in self._ends)
             query = Conjunctive(self.variables, (Link(source, automaton_of(scope, self._path), target),))
             graph = Graph(f"({facts or no_rows('p s o')})", _NODES)
             rows = Matcher(self.db, graph, query, self._domains, scope.options.deadline).answers()
-            self._found[facts, scope.decisions] = rows.kept(self.db)[0]
-        return self._found[facts, scope.decisions]
+            self._found[state] = rows.kept(self.db)[0]
+        return self._found[state]
 
     def lower(self) -> Relation:
         return self._search(lambda part: part.lower())

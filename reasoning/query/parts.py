@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from owlbound.reasoning.budget import Deadline
 from owlbound.reasoning.graphs import connected
 from owlbound.reasoning.query.scope import Scope
 from owlbound.reasoning.relations import Relation, bind, join, union
@@ -49,6 +50,10 @@ class Part(ABC):
         """Whether plain SPARQL over the stored lower graph finds just the rows of rung 1."""
         return False
 
+    def decide(self, candidates: Relation, deadline: Deadline) -> None:
+        """Prove or refute the rows that ``open_leaves`` gave with this part, as far as the time allows."""
+        raise NotImplementedError
+
     def leaves(self) -> Iterator[Part]:
         yield self
 
@@ -64,7 +69,7 @@ class Part(ABC):
 class Conjunction(Part):
     def __init__(self, scope: Scope, parts: Sequence[Part], keep: Sequence[str], distinct: bool) -> None:
         super().__init__(scope)
-        self.parts, self.variables, self._distinct = parts, tuple(keep), distinct
+        self.parts, self.variables, self._distinct = list(parts), tuple(keep), distinct
         self.wants_domains = any(part.wants_domains for part in parts)
 
     def prepare(self, domains: Domains) -> None:
@@ -117,12 +122,17 @@ class Conjunction(Part):
             yield from part.leaves()
 
     def open_leaves(self, candidates: Relation) -> Iterator[tuple[Part, Relation]]:
+        groups = connected(part.variables for part in self.parts)
         for part in sorted(self.parts, key=lambda part: part.wants_domains):
             if part.is_open:
-                relations = [candidates.project(candidates.variables), *(each.upper() for each in self.parts)]
+                near = next((group for group in groups if group.intersection(part.variables)), set[str]())
+                relations = [candidates.project(name for name in candidates.variables if name in near)]
+                relations += [each.upper() for each in self.parts if each is part or near.intersection(each.variables)]
                 rows, size = join(relations, part.variables, True).outside(part.lower()).kept(self.db)
                 if size:
                     yield from part.open_leaves(rows)
+                    if not self.db.exists(part.upper().sql):
+                        return
 
 
 class Disjunction(Part):

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from owlbound.reasoning.budget import OutOfBudget
+from owlbound.reasoning.gap.consistency import check_consistency
 from owlbound.reasoning.knowledge import KnowledgeBase
 from owlbound.reasoning.paths import Path
 from owlbound.reasoning.query.atoms import Edge
 from owlbound.reasoning.query.ladder import Step, at_stage, climb, in_order
-from owlbound.reasoning.query.parts import Conjunction, Listed, Part
+from owlbound.reasoning.query.parts import Conjunction, Listed
 from owlbound.reasoning.query.planning import Planner
 from owlbound.reasoning.query.reading import read
 from owlbound.reasoning.query.scope import Options, Scope, is_variable
 from owlbound.reasoning.query.templates import TemplatePart
 from owlbound.reasoning.relations import Relation, bind, listed
+from owlbound.reasoning.summary import CHECKING
+
+_MOST_AWAITED_TRIPLES = 30_000  # the model of more than these is left to the background
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,12 +60,24 @@ class Pattern:
         self._reading = read(scope, edges, blank, [*blank, *(renamed[text] for text in question.existential)])
         self._renamed = renamed
         self.columns = tuple(renamed[text][1:] for text in question.wanted)
-        planner, reading = Planner(scope), self._reading
+        self._plan()
+        if options.check and kb.consistency == CHECKING and self._needs_checker():
+            _await_model(scope)
+            self._plan()
+
+    def _needs_checker(self) -> bool:
+        leaves = (leaf for plan in self._plans for leaf in plan.leaves())
+        return any(
+            not getattr(leaf, "is_horn", False) and (leaf.is_open or not leaf.is_complete) for leaf in leaves
+        )
+
+    def _plan(self) -> None:
+        planner, reading = Planner(self.scope), self._reading
         self._rows: Conjunction | None = planner.plan(
             reading, reading.existential | reading.inherent, self.columns
         )
         self._matches: Conjunction | None = None
-        if not question.distinct:
+        if not self.question.distinct:
             # Every match among named things counts; a row that has none is added once.
             self._matches = planner.plan(reading, reading.inherent, None)
             may_add = any(
@@ -121,13 +139,13 @@ class Pattern:
     @cached_property
     def steps(self) -> list[Step]:
         """The last one is the answer. Its columns are ``columns``."""
-        climbs = [climb(self.scope, self._narrowed(plan)) for plan in self._plans]
+        climbs = [climb(self.scope, self._narrowed(plan), self._reading) for plan in self._plans]
         stages = in_order({step.stage for steps in climbs for step in steps})
         if not self.scope.options.trace:
             return [self._together([steps[-1] for steps in climbs], stages[-1])]
         return [self._together([at_stage(steps, stage) for steps in climbs], stage) for stage in stages]
 
-    def _narrowed(self, plan: Conjunction) -> Part:
+    def _narrowed(self, plan: Conjunction) -> Conjunction:
         given = [
             Listed(self.scope, bind(domain, {"x": name}))
             for name in self.columns
@@ -157,6 +175,16 @@ class Pattern:
             rows([step.lower for step in steps]),
             rows([step.upper for step in steps]),
             all(step.is_complete for step in steps),
-            all(step.is_exact for step in steps),
-            sum(step.seconds for step in steps if step.stage == stage or not self.scope.options.trace),
+            all(step.have_met for step in steps),
+            sum(step.seconds for step in steps if step.stage == stage),
+            sum((step.work for step in steps if step.stage == stage), Counter()),
         )
+
+
+def _await_model(scope: Scope) -> None:
+    """A model of everything is a far better start for the checker than Zhou's bound."""
+    if (scope.summary.sizes["asserted"] or 0) <= _MOST_AWAITED_TRIPLES:
+        try:
+            check_consistency(scope.checker, scope.options.check_deadline.share(0.6), is_last_try=False)
+        except OutOfBudget as reason:
+            scope.notes.append({"stage": "consistency", "stopped": str(reason)})

@@ -22,12 +22,13 @@ from owlbound.reasoning.query.atoms import Atom, Edge, Typed, individuals_of, va
 from owlbound.reasoning.query.component import Component, keys_of_atoms
 from owlbound.reasoning.query.enumerated import Enumerated
 from owlbound.reasoning.query.facts import FactPart
+from owlbound.reasoning.query.known_axioms import schema_axiom
 from owlbound.reasoning.query.letters import predicates_of, steps_of, tested_class
 from owlbound.reasoning.query.named_paths import Edges, NamedPathPart
 from owlbound.reasoning.query.parts import Conjunction, Disjunction, Listed, Part
 from owlbound.reasoning.query.reading import Reading
 from owlbound.reasoning.query.scope import Scope, is_variable, overlap
-from owlbound.reasoning.query.templates import TemplatePart, schema_axiom
+from owlbound.reasoning.query.templates import TemplatePart
 from owlbound.reasoning.relations import Relation
 
 
@@ -38,8 +39,8 @@ class Planner:
     def plan(self, reading: Reading, unnamed: set[str], keep: Sequence[str] | None) -> Conjunction:
         """The distinct rows over ``keep`` or, if that is None, every match of the named variables."""
         in_templates = {name for axiom in reading.templates for _, name in signature.names(axiom)}
-        parts = self.parts(reading.atoms, unnamed - in_templates)
-        parts += [TemplatePart(self._scope, axiom) for axiom in reading.templates]
+        parts: list[Part] = [TemplatePart(self._scope, axiom) for axiom in reading.templates]
+        parts += self.parts(reading.atoms, unnamed - in_templates)
         if not reading.is_understood:
             parts.append(Listed(self._scope, Relation("SELECT 1 AS holds", ()), is_complete=False))
         variables = list(dict.fromkeys(name for part in parts for name in part.variables))
@@ -94,7 +95,7 @@ class Planner:
         if self._is_triple(edge):
             if edge.path == OWL.topObjectProperty or self._schema_variables(edge) or self._is_plain(edge):
                 return False
-            universal = overlap(keys_of_atoms(scope, [edge]), self._summary.upper.universal_keys)
+            universal = overlap(keys_of_atoms(scope, [edge]), self._scope.upper.universal_keys)
             return universal and any(map(scope.is_stranger, individuals_of(edge)))
         return scope.options.unnamed and not self._is_one_fact(edge) and not self._runs_on_names(edge)
 

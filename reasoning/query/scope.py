@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 
+from owlbound.reasoning.bounds.upper import Upper
 from owlbound.reasoning.budget import Deadline
 from owlbound.reasoning.conjunctive import Term
+from owlbound.reasoning.gap.checker import Checker
 from owlbound.reasoning.input.literals import number_values
 from owlbound.reasoning.knowledge import KnowledgeBase
 from owlbound.reasoning.numbers import THING, TYPE
@@ -21,8 +22,11 @@ class Options:
     unnamed: bool = True  # whether a variable or a path's inner node may be an unnamed individual
     check: bool = True  # whether to decide the gap, or stop at the bounds
     rewriting: bool = True
+    extension: bool = True
+    rolling_up: bool = True
     trace: bool = False  # keep the rows of every rung
     deadline: Deadline = field(default_factory=Deadline)
+    check_deadline: Deadline = field(default_factory=Deadline)  # earlier, to leave time for the answer
 
 
 def is_variable(text: str) -> bool:
@@ -39,7 +43,6 @@ class Scope:
     def __init__(self, kb: KnowledgeBase, options: Options) -> None:
         self.kb, self.db, self.summary, self.options = kb, kb.db, kb.summary, options
         self.notes: list[dict[str, object]] = []  # what the rungs did, for people to read
-        self.decisions = 0  # grows whenever a row is proved or refuted
         self.shown_as: dict[str, str] = {}
         self._expected: set[str] = set()
         self._names: dict[str, int] = {}
@@ -87,34 +90,49 @@ class Scope:
             f"SELECT 1 FROM lower WHERE p = {TYPE} AND o = {THING} AND s = {self.node(text)}"
         )
 
+    def number(self, kind: str, text: str) -> int:
+        """For the checker, which meets a name in a known role."""
+        return self.node(text) if kind in ("individual", "literal") else self.name(text)
+
+    @property
+    def upper(self) -> Upper:
+        return self.kb.upper
+
+    @property
+    def checker(self) -> Checker:
+        return self.kb.helper(Checker)
+
     def proved_facts(self) -> str | None:
         """The gap facts that have been proved, if there are any."""
-        return None
+        is_wanted = self.options.check and self.kb.settled.has_proved
+        return "SELECT p, s, o FROM settled WHERE holds = 1" if is_wanted else None
 
     def open_facts(self) -> str:
-        return self.summary.upper.gap()
+        return f"SELECT * FROM ({self.upper.gap()}) ANTI JOIN settled USING (p, s, o)"
 
     def possible_facts(self) -> str:
         """The gap facts that have not been refuted."""
-        return self.summary.upper.gap()
+        if not self.options.check or not self.kb.settled:
+            return self.upper.gap()
+        return f"{self.open_facts()} UNION ALL SELECT p, s, o FROM settled WHERE holds = 1"
 
-    @cached_property
+    @property
     def _bounded(self) -> bool:
-        return bool(self.summary.upper.structures)
+        return bool(self.upper.structures)
 
     def has_gap(self, keys: KeySet) -> bool:
-        return overlap(keys, self.summary.upper.gap_keys)
+        return overlap(keys, self.upper.gap_keys)
 
     def is_bounded(self, keys: KeySet) -> bool:
         """Whether the upper bound is known to hold every certain fact with these keys."""
         summary = self.summary
-        if summary.consistency == INCONSISTENT or summary.in_doubt.touches(keys):
+        if self.kb.consistency == INCONSISTENT or summary.in_doubt.touches(keys):
             return False
         return self._bounded or not summary.beyond_horn.touches(keys)
 
     def unnamed_may_matter(self, keys: KeySet) -> bool:
         """Whether an existential variable may find more than a named one."""
-        upper = self.summary.upper
+        upper = self.upper
         # The upper bound may have merged these witnesses with names.
         if overlap(keys, self.summary.forest_keys):
             return True

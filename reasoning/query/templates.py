@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import fields
-from itertools import permutations
-from typing import Any
+from functools import cached_property
 
-from owlbound.reasoning import triples
-from owlbound.reasoning.conjunctive import Term
+from owlbound.reasoning.budget import Deadline, OutOfBudget
 from owlbound.reasoning.numbers import (
     DIFFERENT,
     DOMAIN,
@@ -19,62 +15,29 @@ from owlbound.reasoning.numbers import (
     SUBCLASS,
     SUBPROPERTY,
     THING,
-    TYPE,
-    UNNAMED,
 )
 from owlbound.reasoning.owl import axioms as owl
 from owlbound.reasoning.owl import signature
-from owlbound.reasoning.query.parts import Domains, Part
+from owlbound.reasoning.owl.datatypes import UnsupportedRange
+from owlbound.reasoning.owl.reserved import is_built_in_datatype
+from owlbound.reasoning.owl.theory import BUILT_IN
+from owlbound.reasoning.owl.vocabulary import OWL
+from owlbound.reasoning.query.known_axioms import (
+    CLASSES,
+    PROPERTIES,
+    as_triple,
+    from_axioms,
+    from_hierarchy,
+    sort_of,
+    term_of,
+)
+from owlbound.reasoning.query.parts import Domains, Part, no_domains
 from owlbound.reasoning.query.scope import Scope, is_variable
 from owlbound.reasoning.relations import Relation, bind, join, union
 from owlbound.reasoning.summary import INCONSISTENT
-from owlbound.store.database import one_of, union_all
 
-_CLASSES = "SELECT id AS x FROM class"
-_PROPERTIES = "SELECT id AS x FROM property WHERE on_objects = 1 OR on_data = 1"
-_INDIVIDUALS = f"""SELECT coalesce(name, s) AS x FROM lower LEFT JOIN {triples.NAMES} ON rep = s
-                   WHERE p = {TYPE} AND o = {THING} AND s < {UNNAMED}"""
-_LITERALS = f"SELECT DISTINCT o AS x FROM lower WHERE o % 2 = 1 AND o < {UNNAMED}"
-_UNORDERED = (owl.EquivalentClasses, owl.DisjointClasses, owl.EquivalentProperties, owl.DisjointProperties)
-
-
-def sort_of(scope: Scope, kind: str, with_literals: bool = False) -> str:
-    """A SELECT of x: the names that a variable of this kind can bind to."""
-    if kind == "datatype":
-        return scope.db.constant("x", [(scope.name(name),) for name in scope.kb.ontology.datatypes])
-    if kind == "individual" and with_literals:
-        return f"{_INDIVIDUALS} UNION ALL {_LITERALS}"
-    return {"class": _CLASSES, "property": _PROPERTIES, "individual": _INDIVIDUALS}[kind]
-
-
-def schema_axiom(predicate: int, subject: str, object_: str) -> owl.Axiom:
-    forms: dict[int, owl.Axiom] = {
-        SUBCLASS: owl.SubClass(subject, object_),
-        EQUIVALENT_CLASS: owl.EquivalentClasses((subject, object_)),
-        SUBPROPERTY: owl.SubProperty((subject,), object_),
-        EQUIVALENT_PROPERTY: owl.EquivalentProperties((subject, object_)),
-        DOMAIN: owl.Domain(subject, object_),
-        RANGE: owl.Range(subject, object_),
-    }
-    return forms[predicate]
-
-
-def as_triple(axiom: owl.Axiom) -> tuple[int, str, str] | None:
-    """The axiom as (p, s, o), if it is one of the schema triples that the lower bound holds."""
-    match axiom:
-        case owl.SubClass(str(sub), str(sup)):
-            return SUBCLASS, sub, sup
-        case owl.EquivalentClasses((str(first), str(second))):
-            return EQUIVALENT_CLASS, first, second
-        case owl.SubProperty((str(sub),), str(sup)):
-            return SUBPROPERTY, sub, sup
-        case owl.EquivalentProperties((str(first), str(second))):
-            return EQUIVALENT_PROPERTY, first, second
-        case owl.Domain(str(prop), str(name)):
-            return DOMAIN, prop, name
-        case owl.Range(str(prop), str(name) | owl.Datatype(name, ())):
-            return RANGE, prop, name
-    return None
+_ONE_WAY = {EQUIVALENT_CLASS: SUBCLASS, EQUIVALENT_PROPERTY: SUBPROPERTY}
+_MOST_CANDIDATES = 2_000_000
 
 
 class TemplatePart(Part):
@@ -88,185 +51,187 @@ class TemplatePart(Part):
         self.sorts = {name[1:]: kind for kind, name in signature.names(axiom) if is_variable(name)}
         self.variables = tuple(self.sorts)
         self._triple = as_triple(axiom)
-        self._domains: Domains = lambda _: None
+        self._domains: Domains = no_domains
         self._known: Relation | None = None
         self._open: Relation | None = None
+        self._has_all_candidates = True
+
+    @cached_property
+    def is_open(self) -> bool:
+        if self._triple is None:
+            return not self._is_only_as_stated()
+        predicate, subject, object_ = self._triple
+        ends = [subject, object_] if predicate in _ONE_WAY else [subject]
+        return not self._is_in_hierarchy or any(
+            bool(self._open_subjects) if is_variable(end) else self._subject(end) in self._open_subjects
+            for end in ends
+        )
+
+    def _is_only_as_stated(self) -> bool:
+        """Individuals differ only where it is said, if no axiom can equate things or forbid anything."""
+        if not isinstance(self.axiom, owl.DifferentIndividuals) or len(self.axiom.individuals) != 2:
+            return False
+        theory = self.scope.kb.logic.theory
+        forbids = any(not clause.head and clause.source != BUILT_IN for clause in theory.clauses)
+        is_empty = any(NOTHING in (form.trigger, form.filler) for form in theory.alls)
+        others = (
+            theory.at_mosts or theory.nominals or theory.keys or theory.disjoint_roles or theory.at_leasts
+        )
+        return not (
+            forbids
+            or is_empty
+            or others
+            or len(theory.ranges) > 1
+            or self.scope.has_gap(frozenset({DIFFERENT}))
+        )
 
     @property
-    def is_open(self) -> bool:
-        summary = self.scope.summary
-        if self._triple is None:
-            return True
-        predicate, subject, object_ = self._triple
-        subjects = summary.open_subjects.get(
-            {EQUIVALENT_CLASS: SUBCLASS, EQUIVALENT_PROPERTY: SUBPROPERTY}.get(predicate, predicate), set()
-        )
-        ends = [subject, object_] if predicate in (EQUIVALENT_CLASS, EQUIVALENT_PROPERTY) else [subject]
-        foreign = any(not is_variable(end) and not self._is_known(end) for end in (subject, object_))
-        return (foreign and self._tautologies) or any(
-            bool(subjects) if is_variable(end) else summary.numbers.get(end) in subjects for end in ends
-        )
+    def _open_subjects(self) -> set[int]:
+        assert self._triple
+        return self.scope.summary.open_subjects.get(_ONE_WAY.get(self._triple[0], self._triple[0]), set())
 
-    def _is_known(self, name: str) -> bool:
-        """Whether the hierarchy covers the name."""
+    def _subject(self, name: str) -> int:
+        """Of a class that no axiom mentions, just that holds which holds of owl:Thing."""
         summary = self.scope.summary
-        return not name.startswith("<http://www.w3.org/2002/07/owl#") or summary.numbers.get(name) in (
-            THING,
-            NOTHING,
+        number = summary.numbers.get(name, 0)
+        is_class = self._triple and self._triple[0] in (SUBCLASS, EQUIVALENT_CLASS)
+        return THING if is_class and self._tautologies and number not in summary.classes else number
+
+    @cached_property
+    def _is_in_hierarchy(self) -> bool:
+        """Whether the hierarchy has looked at the properties and datatypes that the triple names."""
+        assert self._triple
+        summary, (predicate, subject, object_) = self.scope.summary, self._triple
+        if not self._tautologies or predicate in (SUBCLASS, EQUIVALENT_CLASS):
+            return True
+        properties = [subject] if predicate in (DOMAIN, RANGE) else [subject, object_]
+        known = all(
+            is_variable(name) or (summary.numbers.get(name) in summary.properties and name not in OWL)
+            for name in properties
         )
+        return known and not is_built_in_datatype(object_)
 
     @property
     def is_complete(self) -> bool:
         summary = self.scope.summary
         names = [name for _, name in signature.names(self.axiom)]
-        keys = (
-            None
-            if any(map(is_variable, names))
-            else {sign * summary.numbers.get(name, 0) for name in names for sign in (1, -1)}
-        )
-        return summary.consistency != INCONSISTENT and not summary.in_doubt.touches(keys)
+        keys = {sign * summary.numbers.get(name, 0) for name in names for sign in (1, -1)}
+        in_doubt = summary.in_doubt.touches(None if self.variables else keys)
+        return self._has_all_candidates and not in_doubt and self.scope.kb.consistency != INCONSISTENT
 
     def prepare(self, domains: Domains) -> None:
         self._domains = domains
 
     def lower(self) -> Relation:
         if self._known is None:
-            self._known = self._from_hierarchy(*self._triple) if self._triple else self._from_axioms()
+            if self._triple:
+                self._known = from_hierarchy(self.scope, *self._triple, self._tautologies)
+            else:
+                self._known = from_axioms(self.scope, self.axiom, self.variables)
         return self._known
 
     def upper(self) -> Relation:
         if not self.is_open:
             return self.lower()
         if self._open is None:
-            self._open = self._candidates()
+            candidates = self._candidates()
+            limited = candidates.with_sql(f"SELECT * FROM ({candidates.sql}) LIMIT {_MOST_CANDIDATES + 1}")
+            self._open, size = limited.kept(self.db)
+            self._has_all_candidates = size <= _MOST_CANDIDATES
         return union([self.lower(), self._open], self.variables)
 
-    def _term(self, text: str) -> Term:
-        return text[1:] if is_variable(text) else self.scope.name(text)
-
-    def _sort(self, kind: str) -> str:
-        takes_values = any(
-            isinstance(part, owl.Value | owl.PropertyAssertion) for _, part in signature.walk(self.axiom)
-        )
-        return sort_of(self.scope, kind, with_literals=takes_values)
-
-    def _from_hierarchy(self, predicate: int, subject: str, object_: str) -> Relation:
-        summary = self.scope.summary
-        mentioned = [
-            f"SELECT {self.scope.name(text)} AS x" for text in (subject, object_) if not is_variable(text)
-        ]
-        of_classes = predicate in (SUBCLASS, EQUIVALENT_CLASS)
-        subjects = _CLASSES if of_classes else _PROPERTIES
-        objects = {
-            DOMAIN: _CLASSES,
-            RANGE: f"{_CLASSES} UNION ALL SELECT id FROM term WHERE starts_with(text, '<')",
-        }.get(predicate, subjects)
-        stated = f"SELECT s, o FROM plain WHERE p = {predicate} AND s IN ({subjects}) AND o IN ({objects})"
-        selects = [stated, f"SELECT s, o FROM schema WHERE p = {predicate}"]
-        every = f"({union_all([subjects, *mentioned])})"
-        unsatisfiable = summary.unsatisfiable | ({NOTHING} if self._tautologies else set())
-        empty = f"(SELECT id AS x FROM class WHERE {one_of('id', unsatisfiable)})"
-        if predicate == SUBCLASS:
-            selects.append(
-                f"""SELECT e.x, c.x FROM {empty} e, {every} c WHERE {self._tautologies}
-                    OR c.x NOT IN (e.x, {THING})"""
-            )
-            if self._tautologies:
-                universal = f"""(SELECT {THING} AS x UNION ALL SELECT o FROM ({union_all(selects[:2])})
-                                WHERE s = {THING})"""
-                selects.append(f"SELECT c.x, u.x FROM {every} c, {universal} u")
-        elif predicate == EQUIVALENT_CLASS:
-            selects.append(f"SELECT a.x, b.x FROM {empty} a, {empty} b WHERE a.x <> b.x")
-        if self._tautologies and predicate in (DOMAIN, RANGE):
-            on_data = "SELECT id FROM property WHERE on_objects = 0" if predicate == RANGE else "SELECT 0"
-            own = subjects if is_variable(subject) else mentioned[0]
-            selects.append(f"SELECT x, {THING} FROM ({own}) WHERE x NOT IN ({on_data})")
-        elif self._tautologies:
-            selects.append(f"SELECT x, x FROM {every}")
-        return bind(
-            f"SELECT DISTINCT * FROM ({union_all(selects)})",
-            {"s": self._term(subject), "o": self._term(object_)},
+    def _sort(self, name: str) -> str:
+        if self._triple and self._triple[0] == RANGE and f"?{name}" == self._triple[2]:
+            return self._ranges()
+        parts = (part for _, part in signature.walk(self.axiom))
+        return sort_of(
+            self.scope,
+            self.sorts[name],
+            any(isinstance(part, owl.Value | owl.PropertyAssertion) for part in parts),
         )
 
-    def _from_axioms(self) -> Relation:
-        """The instances of the template that are stated in so many words."""
-        scope, axiom = self.scope, self.axiom
-        if isinstance(axiom, owl.DifferentIndividuals) and len(axiom.individuals) == 2:
-            return self._different(*axiom.individuals)
-        bindings = [found for stated in scope.kb.ontology.axioms for found in _matches(axiom, stated)]
-        numbers = scope.kb.terms.intern(name for found in bindings for name in found.values())
-        rows = {tuple(numbers[found[f"?{name}"]] for name in self.variables) or (1,) for found in bindings}
-        return Relation(self.db.constant(" ".join(self.variables) or "holds", rows), self.variables)
-
-    def _different(self, first: str, second: str) -> Relation:
-        groups = [
-            (place, x)
-            for place, form in enumerate(self.scope.kb.logic.theory.distincts)
-            for x in form.individuals
-        ]
-        members = f"""(SELECT place, coalesce(rep, x) AS x FROM ({self.db.constant("place x", groups)})
-                      LEFT JOIN lower_alias ON name = x)"""
-        facts = f"""SELECT * FROM lower WHERE p = {DIFFERENT} AND greatest(s, o) < {UNNAMED} UNION
-                    SELECT {DIFFERENT}, a.x, b.x FROM {members} a JOIN {members} b ON a.place = b.place
-                    AND a.x <> b.x"""
-        return bind(triples.with_names(facts), {"s": self._term(first), "o": self._term(second)})
+    def _ranges(self) -> str:
+        return f"{CLASSES} UNION {sort_of(self.scope, 'datatype')}"
 
     def _candidates(self) -> Relation:
         """Every binding that has not been ruled out."""
         relations = []
-        for name, kind in self.sorts.items():
-            rows = self._sort(kind)
-            if self._triple and self._triple[0] == RANGE and f"?{name}" == self._triple[2]:
-                rows = f"{_CLASSES} UNION {self._sort('datatype')}"
-            if domain := self._domains(name):
-                rows = f"({rows}) INTERSECT ({domain})"
-            relations.append(bind(rows, {"x": name}))
+        for name in self.variables:
+            domain = self._domains(name)
+            relations.append(
+                bind(
+                    f"({self._sort(name)}) INTERSECT ({domain})" if domain else self._sort(name), {"x": name}
+                )
+            )
         product = join(relations, self.variables, distinct=False)
         if self._triple is None:
             return product
-        predicate, subject, object_ = self._triple
-        s, o = self._term(subject), self._term(object_)
-        summary, conditions = self.scope.summary, ["TRUE"]
-        symmetric = {EQUIVALENT_CLASS: SUBCLASS, EQUIVALENT_PROPERTY: SUBPROPERTY}
-        if all(is_variable(end) or self._is_known(end) for end in (subject, object_)):
-            subjects = self.db.constant(
-                "x", [(x,) for x in summary.open_subjects.get(symmetric.get(predicate, predicate), ())]
-            )
-            conditions.append(f"({s} IN ({subjects}) OR ({predicate in symmetric} AND {o} IN ({subjects})))")
-        if not self._tautologies:
-            subject_sort = _CLASSES if predicate in (SUBCLASS, EQUIVALENT_CLASS) else _PROPERTIES
-            object_sort = {DOMAIN: _CLASSES, RANGE: f"{_CLASSES} UNION {self._sort('datatype')}"}.get(
-                predicate, subject_sort
-            )
-            conditions += [f"{s} IN ({subject_sort})", f"{o} IN ({object_sort})", f"{s} <> {o}"]
-            conditions += [] if predicate in symmetric else [f"{o} <> {THING}", f"{s} <> {NOTHING}"]
-        return product.with_sql(f"SELECT * FROM ({product.sql}) WHERE {' AND '.join(conditions)}")
-
-
-def _matches(template: owl.Axiom, stated: owl.Axiom) -> Iterator[dict[str, str]]:
-    if type(template) is not type(stated):
-        return
-    variants: list[Any] = [stated]
-    if isinstance(stated, _UNORDERED):
-        members, wanted = (getattr(axiom, fields(axiom)[0].name) for axiom in (stated, template))
-        variants += [type(stated)(pair) for pair in permutations(members, 2)] if len(wanted) == 2 else []
-    elif isinstance(stated, owl.InverseProperties):
-        variants.append(owl.InverseProperties(stated.second, stated.first))
-    for variant in variants:
-        binding: dict[str, str] = {}
-        if _unify(template, variant, binding):
-            yield binding
-
-
-def _unify(template: Any, stated: Any, binding: dict[str, str]) -> bool:
-    if isinstance(template, str) and is_variable(template):
-        return isinstance(stated, str) and binding.setdefault(template, stated) == stated
-    if type(template) is not type(stated) or isinstance(template, str | int):
-        return bool(template == stated)
-    if not isinstance(template, tuple):
-        template, stated = (
-            tuple(getattr(part, field.name) for field in fields(part)) for part in (template, stated)
+        return product.with_sql(
+            f"SELECT * FROM ({product.sql}) WHERE {' AND '.join(self._conditions(*self._triple))}"
         )
-    return len(template) == len(stated) and all(
-        _unify(a, b, binding) for a, b in zip(template, stated, strict=True)
-    )
+
+    def _conditions(self, predicate: int, subject: str, object_: str) -> list[str]:
+        db, conditions = self.db, ["TRUE"]
+        s, o = term_of(self.scope, subject), term_of(self.scope, object_)
+        if self._is_in_hierarchy:
+            listed = db.constant("x", [(x,) for x in self._open_subjects])
+            ends = (
+                end[1:] if is_variable(end) else self._subject(end)
+                for end in (subject, object_)[: 1 + (predicate in _ONE_WAY)]
+            )
+            conditions.append(f"({' OR '.join(f'{end} IN ({listed})' for end in ends)})")
+        if predicate in (SUBCLASS, EQUIVALENT_CLASS):
+            # An instance in a model refutes every class that it is outside of.
+            possible = self.scope.checker.possible_supers
+            pairs = db.constant(
+                "sub sup",
+                [(sub, sup) for sub in self._open_subjects & possible.keys() for sup in possible[sub]],
+            )
+            conditions.append(
+                f"({s} NOT IN (SELECT sub FROM ({pairs})) OR ({s}, {o}) IN (SELECT (sub, sup) FROM ({pairs})))"
+            )
+        if not self._tautologies:
+            subjects = CLASSES if predicate in (SUBCLASS, EQUIVALENT_CLASS) else PROPERTIES
+            objects = {DOMAIN: CLASSES, RANGE: self._ranges()}.get(predicate, subjects)
+            conditions += [f"{s} IN ({subjects})", f"{o} IN ({objects})", f"{s} <> {o}"]
+            conditions += [] if predicate in _ONE_WAY else [f"{o} <> {THING}", f"{s} <> {NOTHING}"]
+        return conditions
+
+    def decide(self, candidates: Relation, deadline: Deadline) -> None:
+        scope = self.scope
+        rows = sorted(
+            row[: len(self.variables)] for row in self.db.rows(candidates.project(self.variables).sql)
+        )
+        texts = scope.kb.terms.texts(number for row in rows for number in row)
+        verdicts: dict[bool, list[tuple[int, ...]]] = {True: [], False: []}
+        try:
+            for row in rows:
+                deadline.check()
+                try:
+                    axiom = self._instance(
+                        {f"?{name}": texts[number] for name, number in zip(self.variables, row, strict=True)}
+                    )
+                    share = deadline if row is rows[-1] else deadline.share(0.5)
+                    verdicts[scope.checker.entails(axiom, scope.number, share)].append(row or (1,))
+                except (OutOfBudget, UnsupportedRange) as reason:
+                    scope.checker.counts[f"undecided, because {reason}"] += 1
+        finally:
+            proved, refuted = (
+                Relation(
+                    self.db.constant(" ".join(self.variables) or "holds", verdicts[each]), self.variables
+                )
+                for each in (True, False)
+            )
+            assert self._open
+            self._known, self._open = (
+                union([self.lower(), proved], self.variables),
+                self._open.outside(refuted),
+            )
+
+    def _instance(self, binding: dict[str, str]) -> owl.Axiom:
+        kb, axiom = self.scope.kb, signature.substitute(self.axiom, binding)
+        if self._triple and self._triple[0] == RANGE:
+            prop, name = (binding.get(text, text) for text in self._triple[1:])
+            is_datatype = name in kb.ontology.datatypes or is_built_in_datatype(name)
+            axiom = owl.Range(prop, owl.Datatype(name) if is_datatype else name)
+        return kb.datatypes.usable(axiom)

@@ -1,0 +1,1 @@
+"""Deciding what the bounds leave open: goals, fragments and the solver."""

@@ -1,0 +1,37 @@
+"""Work on a whole version that needs the checker."""
+
+from __future__ import annotations
+
+from owlbound.reasoning.budget import Deadline, OutOfBudget
+from owlbound.reasoning.building import open_knowledge, working_database
+from owlbound.reasoning.findings import Findings
+from owlbound.reasoning.gap.checker import Checker
+from owlbound.reasoning.gap.consistency import check_consistency
+from owlbound.reasoning.gap.settling import settle
+from owlbound.reasoning.knowledge import KnowledgeBase
+from owlbound.reasoning.query.scope import Options, Scope
+from owlbound.reasoning.summary import CHECKING, INCONSISTENT
+from owlbound.store.version import Version
+
+
+def decide_consistency(version: Version, seconds: float) -> None:
+    """Afterwards the version's consistency is no longer ``checking``."""
+    if version.note("summary").consistency == CHECKING and Findings(version).consistency is None:
+        with working_database() as db:
+            check_consistency(
+                open_knowledge(version, db).helper(Checker), Deadline(seconds), is_last_try=True
+            )
+
+
+def settle_all(kb: KnowledgeBase, deadline: Deadline) -> int:
+    """Decide every class and property fact in the gap (Pan 2007). Returns how many stay undecided."""
+    scope = Scope(kb, Options())
+    check_consistency(scope.checker, deadline.share(0.5), is_last_try=True)
+    if kb.consistency == INCONSISTENT or not kb.upper.gap_keys:
+        return 0
+    with kb.db.scratch():
+        try:
+            settle(scope.checker, kb.db.rows(scope.open_facts()), scope.number, deadline)
+        except OutOfBudget as reason:
+            scope.checker.counts[f"undecided, because {reason}"] += 1
+        return kb.db.count(scope.open_facts())
