@@ -45,13 +45,6 @@ class Automaton:
     def properties(self) -> set[int]:
         return {abs(letter) for letter in self.letters if isinstance(letter, int)}
 
-    @property
-    def is_acyclic(self) -> bool:
-        states = set(range(self.size))
-        for _ in range(self.size):
-            states = {end for start, _, end in self.moves if start in states}
-        return not states
-
     def reversed(self) -> Automaton:
         """The same paths walked backwards, through the same states."""
         moves = tuple(

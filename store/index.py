@@ -14,6 +14,7 @@ from owlbound.store.database import Database, quoted
 from owlbound.store.version import sync
 
 _FORMAT = pyoxigraph.RdfFormat.N_QUADS
+_BATCH_BYTES = 48 << 20  # Oxigraph's own batches take about a gigabyte
 
 
 def write_lines(db: Database, select: str, path: Path) -> None:
@@ -54,10 +55,10 @@ def _fill(folder: Path, files: Iterable[Path], graphs: Iterable[str]) -> None:
 
 
 def _load(store: pyoxigraph.Store, path: Path) -> None:
-    if not path.stat().st_size:
-        return
-    if path.stem == "blank":
-        # bulk_load would rename the blank nodes, and they must match the numbered terms.
-        store.bulk_extend(pyoxigraph.parse(path=path, format=_FORMAT, lenient=True))
-    else:
-        store.bulk_load(path=path, format=_FORMAT, lenient=True)
+    with path.open("rb") as file:
+        while lines := file.read(_BATCH_BYTES) + file.readline():
+            if path.stem == "blank":
+                # bulk_load would rename the blank nodes, and they must match the numbered terms.
+                store.bulk_extend(pyoxigraph.parse(lines, _FORMAT, lenient=True))
+            else:
+                store.bulk_load(lines, _FORMAT, lenient=True)

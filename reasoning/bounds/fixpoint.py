@@ -36,8 +36,7 @@ def renamed(facts: str, mapping: str) -> str:
 
 
 def without(facts: str, table: str) -> str:
-    return f"""SELECT DISTINCT p, s, o FROM ({facts}) found WHERE NOT EXISTS
-               (SELECT 1 FROM {table} old WHERE old.p = found.p AND old.s = found.s AND old.o = found.o)"""
+    return f"SELECT DISTINCT p, s, o FROM ({facts}) found ANTI JOIN {table} USING (p, s, o)"
 
 
 def rule_keys(rules: str, columns: str, rows: Iterable[Row]) -> set[int]:
@@ -74,7 +73,7 @@ class Fixpoint:
     def add(self, facts: str) -> int:
         """Add the facts and all that follows; returns how many facts and merges that was."""
         with self.db.joins_as_written():
-            self.db.replace("delta", without(renamed(facts, "alias"), "fact"))
+            self._set_delta(renamed(facts, "alias"))
             return self._run()
 
     def extend(self, program: Program) -> int:
@@ -136,6 +135,11 @@ class Fixpoint:
         backward = f"SELECT -p, o, s FROM {facts} WHERE {one_of('p', (-role for role in roles if role < 0))}"
         self.db.append("arc", f"{forward} UNION ALL {backward}")
 
+    def _set_delta(self, facts: str) -> None:
+        """In two steps, so that the engine knows which side of the second join is the small one."""
+        if self.db.replace("delta", f"SELECT DISTINCT p, s, o FROM ({facts}) found"):
+            self.db.replace("delta", "SELECT p, s, o FROM delta ANTI JOIN fact USING (p, s, o)")
+
     def _delta_keys(self) -> set[int]:
         return set(self.db.column(f"SELECT DISTINCT {KEY} FROM delta"))
 
@@ -155,7 +159,7 @@ class Fixpoint:
                 if streak * _FACTS_PER_ROUND >= size:
                     with self.db.scratch():
                         found = run_long_tail(self.db, self.program, set().union(*recent))
-                        self.db.replace("delta", without(f"SELECT * FROM delta UNION ALL {found}", "fact"))
+                        self._set_delta(f"SELECT * FROM delta UNION ALL {found}")
                     streak, size = 0, None
         return total
 
@@ -178,7 +182,7 @@ class Fixpoint:
             self._afford(self.db.value(shapes.CHAIN_WORK) / _JOINS_PER_FACT)
         if cliques and (closed := keys.intersection(role for (role,) in self.program.clique)):
             selects.append(self._cliques(closed))
-        self.db.replace("delta", without(union_all(selects), "fact") if selects else no_rows("p s o"))
+        self._set_delta(union_all(selects) or no_rows("p s o"))
 
     def _afford(self, facts: float) -> None:
         if facts > self.allowance.facts:
@@ -217,5 +221,5 @@ class Fixpoint:
         db.remove("fact", stale)
         db.remove("member", f"x {gone}")
         db.remove("arc", f"x {gone} OR y {gone}")
-        db.replace("delta", without(renamed("SELECT * FROM delta", "merged"), "fact"))
+        self._set_delta(renamed("SELECT * FROM delta", "merged"))
         return merges

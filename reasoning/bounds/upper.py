@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 # A fact that a query can name: no helper and no witness is in it.
 NAMED = f"p < {UNNAMED} AND s < {UNNAMED} AND o < {UNNAMED} AND s % 2 = 0"
 _CHASE_ROUNDS = 400
-_GROWTH, _LEAST_ROOM = 4, 5_000_000
+_GROWTH, _LEAST_ROOM = 4, 1_500_000
 
 
 @dataclass(frozen=True, slots=True)

@@ -66,7 +66,9 @@ class Checker:
         return model
 
     def learn_from(self, model: Model) -> None:
-        for label in {element.label for element in model.blocking.kept if not element.node.is_data}:
+        for label in {
+            model.blocking.label(element) for element in model.blocking.kept if not element.node.is_data
+        }:
             self._note_label(frozenset(concept for concept in label if concept < UNNAMED))
 
     def _note_label(self, classes: frozenset[int]) -> None:

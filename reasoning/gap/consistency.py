@@ -103,7 +103,7 @@ def _as_facts(
     facts = {
         (TYPE, number[element], concept)
         for element in blocking.kept
-        for concept in element.label
+        for concept in blocking.label(element)
         if concept > 0
     }
     for element in blocking.kept:

@@ -124,7 +124,7 @@ def _as_node(
         if blocking.is_root(other) and other is not blocking.parents[element]
     ]
     return forest.Node(
-        False, element.label, element.neighbours.get(element, frozenset()), frozenset(links), children
+        False, owner.label, element.neighbours.get(element, frozenset()), frozenset(links), children
     )
 
 

@@ -54,6 +54,7 @@ class Fragment:
         self.equalities: dict[tuple[Node, Node], int] = {}
         self.groups: dict[int, set[int]] = {}  # like ABox.groups, for those of the goal
         self.facts: dict[int, tuple[int, int, int]] | None = {} if traced else None
+        self.growth = 0  # counts nodes and edges
         self._everywhere = everywhere
         self._waiting: list[tuple[Node, int]] = []
 
@@ -66,6 +67,7 @@ class Fragment:
     def _node(self, name: int | None, is_data: bool, exists: int = TRUE, parent: Node | None = None) -> Node:
         if len(self.nodes) >= _MOST_NODES:
             raise OutOfBudget("the fragment outgrew its budget")
+        self.growth += 1
         self.nodes.append(node := Node(len(self.nodes), name, is_data, exists, parent))
         if not is_data:
             self._set(node, THING, exists)
@@ -151,6 +153,7 @@ class Fragment:
                 self.sat.imply([literal], [inside_it])
 
     def connect(self, start: Node, end: Node, roles: Roleset, literal: int) -> None:
+        self.growth += 1
         for source, target, along in ((start, end, roles), (end, start, inverse(roles))):
             source.edges.append((target, along, literal))
             table = self.rules.along(along)
@@ -193,10 +196,10 @@ class Fragment:
         else:
             self.sat.imply([trigger], [self.equal(node, self.named[name])])
 
-    def expand(self, node: Node, form: AtLeast) -> bool:
-        """Give the existential its witnesses, unless it has them."""
+    def expand(self, node: Node, form: AtLeast) -> Node | None:
+        """Give the existential its witnesses and return the last, unless it has them already."""
         if form in node.applied:
-            return False
+            return None
         if form.number > _MOST_WITNESSES_AT_ONCE:
             raise OutOfBudget(f"a model needs {form.number} neighbours for one individual")
         node.applied.add(form)
@@ -209,6 +212,16 @@ class Fragment:
             self._begin(witness)
             self.sat.imply([trigger], [self.filler(witness, form.filler)])
             self.connect(node, witness, self.rules.logic.roles.above(form.role), trigger)
+        return witness
+
+    def absorb(self, node: Node, form: AtLeast, only: Node, reasons: list[int]) -> bool:
+        """If the reasons hold, ``only`` is the one neighbour that the witness could be."""
+        if (form, only) in node.applied:
+            return False
+        node.applied.add((form, only))
+        self.sat.imply([node.concepts[form.trigger], *reasons], [edge := self.sat.variable()])
+        self.sat.imply([edge], [self.filler(only, form.filler)])
+        self.connect(node, only, self.rules.logic.roles.above(form.role), edge)
         return True
 
     def apart(self, one: Node, other: Node) -> list[int] | None:

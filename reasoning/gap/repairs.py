@@ -9,6 +9,7 @@ from itertools import product
 from owlbound.reasoning.gap.fragment import Fragment, Node
 from owlbound.reasoning.gap.picture import Element, Picture
 from owlbound.reasoning.numbers import THING, UNNAMED
+from owlbound.reasoning.owl.theory import AtLeast, AtMost
 
 _SPARE_MEMBERS = 8  # a count over more than it takes to break the limit saves rounds, at a square cost
 
@@ -77,6 +78,25 @@ def repair_counts(fragment: Fragment, picture: Picture) -> None:
                         (target, [*reasons, fragment.filler(target, filler)]) for target, reasons in edges
                     ]
                     fragment.at_most(number, [element.node.concepts[concept]], members)
+
+
+def repair_existentials(fragment: Fragment, picture: Picture, element: Element, unmet: list[AtLeast]) -> None:
+    """Under a functional role a new witness would only be merged, so the neighbour that is there is used."""
+    rules, node = fragment.rules, element.node
+    limits = (form for concept in rules.at_mosts.keys() & element.label for form in rules.at_mosts[concept])
+    functional = [form for form in limits if form.number == 1 and form.filler == THING]
+    only: dict[AtMost, tuple[Node, list[int]]] = {}
+    for form in unmet:
+        above = rules.logic.roles.above(form.role)
+        limit = next((limit for limit in functional if limit.role in above and form.number == 1), None)
+        if limit and limit not in only and (others := element.along(limit.role)):
+            only[limit] = picture.edge(node, limit.role, others[0])
+        if limit and limit in only:
+            target, reasons = only[limit]
+            if fragment.absorb(node, form, target, [node.concepts[limit.trigger], *reasons]):
+                continue
+        if (witness := fragment.expand(node, form)) and limit:
+            only[limit] = witness, [witness.exists]
 
 
 def _enough(elements: Sequence[Element], number: int) -> Sequence[Element]:

@@ -138,9 +138,9 @@ class Rules:
                 implied[body[0]] += head
 
         def cost(concept: int) -> int:
-            if concept in self.at_leasts or concept in self.naming:
-                return AVOID_WITNESS
-            return AVOID_NAMED if concept < UNNAMED else 0
+            if concept < UNNAMED:
+                return AVOID_NAMED
+            return AVOID_WITNESS if concept in self.at_leasts or concept in self.naming else 0
 
         options = {option for clause in self.theory.clauses if len(clause.head) > 1 for option in clause.head}
         return {option: max(map(cost, reachable([option], implied))) for option in options}

@@ -18,9 +18,10 @@ from owlbound.reasoning.gap.boundary import Boundary
 from owlbound.reasoning.gap.cycles import Matches
 from owlbound.reasoning.gap.fragment import Fragment, Node
 from owlbound.reasoning.gap.goals import Goal
-from owlbound.reasoning.gap.picture import Picture
+from owlbound.reasoning.gap.picture import Element, Picture
 from owlbound.reasoning.gap.sat import TRUE, Core
 from owlbound.reasoning.numbers import SAME, TYPE
+from owlbound.reasoning.owl.theory import AtLeast
 from owlbound.store.database import Database
 
 
@@ -115,9 +116,8 @@ class Search:
                 needed.append(literal)
         return [fragment.facts[literal] for literal in needed]
 
-    def _progress(self) -> tuple[int, int, int]:
-        fragment = self.fragment
-        return fragment.sat.additions, len(fragment.nodes), sum(len(node.applied) for node in fragment.nodes)
+    def _progress(self) -> tuple[int, int]:
+        return self.fragment.sat.additions, self.fragment.growth
 
     def _mend(self, picture: Picture) -> Blocking | None:
         """None if anything was wrong with the picture."""
@@ -138,15 +138,19 @@ class Search:
             return None
         blocking = Blocking(fragment.rules, picture, self._exempt)
         for element in blocking.kept:
-            for form in blocking.demands(element):
-                is_data = fragment.rules.is_data(form)
-                if element in blocking.blockers and not is_data:
-                    continue
-                missing = form.number - blocking.supporters(element, form)
-                is_unmet = missing > 0 and self._boundary.supporters(element, form) < missing
-                if is_unmet and not fragment.expand(element.node, form):
+            if unmet := [
+                form for form in blocking.demands(element) if self._is_unmet(blocking, element, form)
+            ]:
+                repairs.repair_existentials(fragment, picture, element, unmet)
+                if self._progress() == before:
                     raise Undecidable("an existential stays unmet though it has its witnesses")
         return blocking if self._progress() == before else None
+
+    def _is_unmet(self, blocking: Blocking, element: Element, form: AtLeast) -> bool:
+        if element in blocking.blockers and not self.fragment.rules.is_data(form):
+            return False
+        missing = form.number - blocking.supporters(element, form)
+        return missing > 0 and self._boundary.supporters(element, form) < missing
 
     def _matches(self) -> Matches:
         return Matches(self._db, self.fragment, self._goal.forbidden)

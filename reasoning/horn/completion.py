@@ -49,7 +49,8 @@ class Completion:
                 with db.scratch():
                     detours = detour_facts(db, self._logic, result.forest)
                     result.has_detours |= detours is not None
-                    if detours is None or not self._engine.add(detours):
+                    # Only a key can turn an edge that a chain gives into anything new.
+                    if not (detours and self._engine.add(detours) and self._logic.theory.keys):
                         break
             result.unsettled = self._unsettled(list(roots.values()))
         except OutOfBudget as reason:

@@ -21,6 +21,8 @@ from owlbound.store.database import Database, no_rows, union_all
 
 def detour_facts(db: Database, logic: Logic, forest: Forest) -> str | None:
     """A SELECT over the tables ``fact`` and ``root``, or None if no chain can take a detour."""
+    # Links to nominals leave the Horn part incomplete anyway, and ways through them are left to the checker.
+    forest = Forest([node._replace(links=frozenset()) for node in forest.nodes])
     below = forest.roles
     automata = {
         role: logic.chains.automaton(role) for role in sorted(logic.roles.chains) if 0 < role < UNNAMED
@@ -54,9 +56,6 @@ def _needs_search(
     roles: Roles, automaton: Automaton, shortcuts: Shortcuts, returns: Mapping[int, set[int]]
 ) -> bool:
     """A detour that does no more than an edge from an individual to itself is left to the chain rules."""
-    # Nominals leave the Horn part incomplete anyway, so ways through them are taken only if that is cheap.
-    if (shortcuts.exits or shortcuts.entries or shortcuts.hops) and automaton.is_acyclic:
-        return True
     loops = defaultdict(set)
     for kind, start, end in shortcuts.loops:
         loops[frozenset(returns.get(kind, ()))].add((start, end))

@@ -91,4 +91,5 @@ def translate(axioms: Mapping[int, owl.Axiom], numbers: Mapping[str, int]) -> Th
             normaliser.role(name)
     for source, axiom in axioms.items():
         normaliser.add(axiom, source)
+    normaliser.link_fillers()
     return theory

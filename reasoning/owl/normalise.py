@@ -131,6 +131,13 @@ class Normaliser:
             case _:
                 self._property_axiom(axiom)
 
+    def link_fillers(self) -> None:
+        """A neighbour that is recognised as being in a filler then serves as its witness, and spares one."""
+        fillers = {each.filler for each in self.theory.at_leasts}
+        for signed, concept in self._implying.items():
+            if concept in fillers and signed in self._implied:
+                self.theory.clauses.append(form.Clause((self._implied[signed],), (concept,)))
+
     def include(self, sub: owl.Class, sup: owl.Class) -> None:
         self._clause((), (), [(sub, False), (sup, True)])
 

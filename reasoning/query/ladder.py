@@ -103,7 +103,11 @@ def _rewrite(climb: Climb) -> Iterator[Move]:
 
 def _extend(climb: Climb) -> Iterator[Move]:
     """Glimm 2015: intersect with the bounds of the atoms that the pattern implies."""
-    if climb.may_check and climb.scope.options.extension and len(climb.reading.atoms) + len(climb.reading.templates) > 1:
+    if (
+        climb.may_check
+        and climb.scope.options.extension
+        and len(climb.reading.atoms) + len(climb.reading.templates) > 1
+    ):
         yield EXTENSION, 0.2, partial(extend, climb.scope, climb.plan, climb.reading)
 
 

@@ -127,7 +127,9 @@ class Conjunction(Part):
             if part.is_open:
                 near = next((group for group in groups if group.intersection(part.variables)), set[str]())
                 relations = [candidates.project(name for name in candidates.variables if name in near)]
-                relations += [each.upper() for each in self.parts if each is part or near.intersection(each.variables)]
+                relations += [
+                    each.upper() for each in self.parts if each is part or near.intersection(each.variables)
+                ]
                 rows, size = join(relations, part.variables, True).outside(part.lower()).kept(self.db)
                 if size:
                     yield from part.open_leaves(rows)
