@@ -1,0 +1,186 @@
+"""Random queries, each with what it would take for a row not to be a certain answer."""
+
+from dataclasses import dataclass, field
+from itertools import count, product
+
+from .random_sroiq import CLASSES, DATA, NOTHING, ROLES, THING, VALUES, inverse
+from .syntax import node
+
+
+@dataclass
+class Question:
+    """A row is certain unless its individual can be in its class. None is something, THING everything."""
+
+    text: str
+    counterexamples: dict[str, tuple]
+    definitions: list = field(default_factory=list)  # of fresh classes, which constrain nothing else
+
+
+def _not(concept):
+    return "ObjectComplementOf", concept
+
+
+def _all(*concepts):
+    distinct = list(dict.fromkeys(concepts)) or [THING]
+    return distinct[0] if len(distinct) == 1 else ("ObjectIntersectionOf", *distinct)
+
+
+def _some(role, concept):
+    return "ObjectSomeValuesFrom", role, concept
+
+
+def _row(*names):
+    return " ".join(name.removeprefix(":") for name in names)
+
+
+class RandomQuestions:
+    def __init__(self, random, knowledge):
+        self._random, self._knowledge, self._individuals = random, knowledge, knowledge.individuals
+        self._serial = count()
+
+    def draw(self):
+        kinds = {
+            self._instances: 4,
+            self._types: 2,
+            self._pairs: 2,
+            self._same: 1,
+            self._different: 0.5,
+            self._tree: 6,
+            self._expression: 2,
+            self._class_template: 2,
+            self._property_template: 0.5,
+        }
+        self._definitions = []
+        text, counterexamples = self._random.choices(list(kinds), list(kinds.values()))[0]()
+        return Question(text, counterexamples, self._definitions)
+
+    def _marker(self, individual):
+        """Stands for a nominal where a query asks for it: the least such class holds just the individual."""
+        marker = f":Is_{individual[1:]}"
+        if (assertion := ("ClassAssertion", marker, individual)) not in self._definitions:
+            self._definitions.append(assertion)
+        return marker
+
+    def _members(self, pattern, concept):
+        return f"SELECT DISTINCT ?x {{ {pattern} }}", {_row(x): (x, _not(concept)) for x in self._individuals}
+
+    def _related(self, pattern, concept_for):
+        pairs = product(self._individuals, repeat=2)
+        rows = {_row(x, y): (x, _not(concept_for(self._marker(y)))) for x, y in pairs}
+        return f"SELECT DISTINCT ?x ?y {{ {pattern} }}", rows
+
+    def _instances(self):
+        concept = self._random.choice(CLASSES)
+        return self._members(f"?x a {concept}", concept)
+
+    def _types(self):
+        rows = {_row(x, concept): (x, _not(concept)) for x, concept in product(self._individuals, CLASSES)}
+        return f"SELECT ?x ?c {{ ?x a ?c FILTER (?c IN ({', '.join(CLASSES)})) }}", rows
+
+    def _expression(self):
+        concept = self._knowledge.concept(self._random.choice((1, 1, 2)))
+        return self._members(f"?x a {node(concept)}", concept)
+
+    def _pairs(self):
+        text, along = self._path() if self._random.random() < 0.4 else self._step(self._random.choice(ROLES))
+        return self._related(f"?x {text} ?y", along)
+
+    def _same(self):
+        return self._related("?x owl:sameAs ?y", lambda marker: marker)
+
+    def _different(self):
+        other = self._random.choice(self._individuals)
+        return self._members(f"?x owl:differentFrom {other}", _not(("ObjectOneOf", other)))
+
+    def _step(self, role):
+        return f"^{role[1]}" if isinstance(role, tuple) else role, lambda goal: _some(role, goal)
+
+    def _star(self, along, goal):
+        reaches = f":Reaches{next(self._serial)}"
+        self._definitions += [("SubClassOf", goal, reaches), ("SubClassOf", along(reaches), reaches)]
+        return reaches
+
+    def _path(self):
+        """Its text, and a function from a class to the class of what reaches that by the path."""
+        (one, first), (other, second) = (self._step(self._knowledge.role()) for _ in range(2))
+        test = self._random.choice(CLASSES)
+        options = [
+            (f"({one})*", lambda goal: self._star(first, goal)),
+            (f"({one})+", lambda goal: first(self._star(first, goal))),
+            (f"({one}|{other})", lambda goal: ("ObjectUnionOf", first(goal), second(goal), NOTHING)),
+            (f"({one}/{other})*", lambda goal: self._star(lambda rest: first(second(rest)), goal)),
+            (
+                f"({one}/is{test})+",
+                lambda goal: first(_all(test, self._star(lambda rest: first(_all(test, rest)), goal))),
+            ),
+            (f"{one}/{other}", lambda goal: first(second(goal))),
+        ]
+        text, along = self._random.choice(options)
+        made = {}
+        return text, lambda goal: made[goal] if goal in made else made.setdefault(goal, along(goal))
+
+    def _tree(self):
+        random, triples = self._random, []
+        if random.random() < 0.2:
+            role, other = self._knowledge.role(), self._knowledge.role()
+            concept = self._subtree("_:fork", 1, triples, is_root=False)
+            triples += [f"?x {self._step(role)[0]} _:fork", f"?y {self._step(other)[0]} _:fork"]
+            return self._related(
+                " . ".join(triples), lambda marker: _some(role, _all(concept, _some(inverse(other), marker)))
+            )
+        if random.random() < 0.2:
+            concept = self._subtree("_:root", 2, triples, is_root=True)
+            return f"ASK {{ {' . '.join(triples)} }}", {"": (THING, _not(concept))}
+        concept = self._subtree("?x", 2, triples, is_root=True)
+        return self._members(" . ".join(triples), concept)
+
+    def _subtree(self, term, depth, triples, is_root):
+        random, parts = self._random, []
+        if random.random() < (0.25 if is_root else 0.55):
+            parts.append(random.choice(CLASSES))
+            triples.append(f"{term} a {parts[-1]}")
+        if self._knowledge.has_data and random.random() < 0.3:
+            data, value = random.choice(DATA), random.choice((*VALUES, "[]", "[]", "[]"))
+            triples.append(f"{term} {data} {node(value)}")
+            parts.append(
+                ("DataSomeValuesFrom", data, "rdfs:Literal")
+                if value == "[]"
+                else ("DataHasValue", data, value)
+            )
+        for _ in range(random.choice((1, 1, 2) if is_root else (0, 0, 1)) if depth else 0):
+            text, along = self._path() if random.random() < 0.25 else self._step(self._knowledge.role())
+            if random.random() < 0.12:
+                child = random.choice(self._individuals)
+                below = self._marker(child)
+            else:
+                child = f"_:b{next(self._serial)}"
+                below = self._subtree(child, depth - 1, triples, is_root=False)
+            triples.append(f"{term} {text} {child}")
+            parts.append(along(below))
+        return _all(*parts)
+
+    def _class_template(self):
+        random, names = self._random, (*CLASSES, THING, NOTHING)
+        predicate, outside = random.choice(
+            [("rdfs:subClassOf", _not)] * 3 + [("owl:disjointWith", lambda c: c)]
+        )
+        if random.random() < 0.4:
+            rows = {_row(c, d): (None, _all(c, outside(d))) for c, d in product(names, repeat=2)}
+            return f"SELECT DISTINCT ?c ?d {{ ?c {predicate} ?d }}", rows
+        concept = self._knowledge.concept(1)
+        if random.random() < 0.5:
+            rows = {_row(c): (None, _all(c, outside(concept))) for c in names}
+            return f"SELECT DISTINCT ?c {{ ?c {predicate} {node(concept)} }}", rows
+        rows = {_row(c): (None, _all(concept, outside(c))) for c in names}
+        return f"SELECT DISTINCT ?c {{ {node(concept)} {predicate} ?c }}", rows
+
+    def _property_template(self):
+        rows = {}
+        for below, above in product(ROLES, repeat=2):
+            end = f":End{next(self._serial)}"
+            rows[_row(below, above)] = None, _all(_some(below, end), _not(_some(above, end)))
+        listed = ", ".join(ROLES)
+        return (
+            f"SELECT ?r ?s {{ ?r rdfs:subPropertyOf ?s FILTER (?r IN ({listed}) && ?s IN ({listed})) }}",
+            rows,
+        )

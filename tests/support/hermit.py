@@ -1,0 +1,46 @@
+"""HermiT in one long-lived JVM. It is only ever asked whether an ontology is consistent."""
+
+import shutil
+import subprocess
+from importlib.util import find_spec
+from pathlib import Path
+
+from support.kb import NAMESPACES
+
+_LIGHT_JVM = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xmx512m", "-XX:-UsePerfData"]
+_PREFIXES = " ".join(f"Prefix({prefix}:=<{NAMESPACES[prefix]}>)" for prefix in ("", "owl", "xsd", "rdfs"))
+_VERDICTS = {"consistent": True, "inconsistent": False, "late": None, "stuck": None}
+# Thrown from inside HermiT on valid input. Anything else means that the request was wrong.
+_CRASHES = ("NullPointerException", "OutOfMemoryError", "StackOverflowError")
+
+
+def what_is_missing():
+    if not shutil.which("java") or not shutil.which("javac"):
+        return "a JDK"
+    return None if find_spec("owlready2") else "owlready2, which holds HermiT"
+
+
+class Hermit:
+    def __init__(self, milliseconds=300):
+        folder = Path(find_spec("owlready2").origin).parent / "hermit"
+        source = Path(__file__).with_suffix(".java")
+        self._command = ["java", *_LIGHT_JVM, "-cp", folder / "HermiT.jar", source, str(milliseconds)]
+        self._process = None
+
+    def is_consistent(self, axioms):
+        """``axioms`` are in functional syntax. None if HermiT cannot tell."""
+        if self._process is None:
+            pipe = subprocess.PIPE
+            self._process = subprocess.Popen(self._command, stdin=pipe, stdout=pipe, text=True)
+        print(f"{_PREFIXES} Ontology({' '.join(axioms)})", file=self._process.stdin, flush=True)
+        reply = self._process.stdout.readline().strip()
+        if reply == "stuck":
+            self.close()
+        if reply not in _VERDICTS and not any(crash in reply for crash in _CRASHES):
+            raise RuntimeError(f"HermiT: {reply or 'the JVM has ended'}")
+        return _VERDICTS.get(reply)
+
+    def close(self):
+        if self._process:
+            self._process.communicate()
+            self._process = None
