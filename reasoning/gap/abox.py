@@ -42,7 +42,8 @@ class Edges:
 
     def __init__(self, db: Database, links: str, roles: Roles) -> None:
         self._starts, self._roles, self._ends = db.arrays(
-            f"WITH link AS ({links}) SELECT s AS x, p AS r, o AS y FROM link UNION ALL SELECT o, -p, s FROM link ORDER BY x"
+            f"""WITH link AS ({links})
+                SELECT s AS x, p AS r, o AS y FROM link UNION ALL SELECT o, -p, s FROM link ORDER BY x"""
         )
         self._hierarchy = roles
         self._closed: dict[tuple[int, ...], Roleset] = {}
@@ -95,7 +96,8 @@ class ABox:
         simple = f"SELECT * FROM lower WHERE {one_of('p', kb.summary.properties - complex_ | {TO_HUB})}"
         stated = kb.db.constant("p s o", {fact[:3] for fact in kb.logic.theory.facts if fact.p in complex_})
         given = f"SELECT p, s, o FROM quad WHERE {one_of('p', complex_)} UNION ALL {stated}"
-        return f"{simple} UNION ALL SELECT * FROM ({renamed(given, 'lower_alias')}) SEMI JOIN lower USING (p, s, o)"
+        kept = f"SELECT * FROM ({renamed(given, 'lower_alias')}) SEMI JOIN lower USING (p, s, o)"
+        return f"{simple} UNION ALL {kept}"
 
     def representative(self, constant: int) -> int:
         """Of an individual that the ontology mentions."""

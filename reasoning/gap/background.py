@@ -59,7 +59,8 @@ class Background:
     def _nominal_edges(self) -> Edges:
         db = self._kb.db
         nominals = db.constant("x", [(self.element(x),) for x in self._abox.nominals])
-        links = f"SELECT * FROM {self.structure.facts} WHERE p <> {TYPE} AND (s IN ({nominals}) OR o IN ({nominals}))"
+        at_nominal = f"s IN ({nominals}) OR o IN ({nominals})"
+        links = f"SELECT * FROM {self.structure.facts} WHERE p <> {TYPE} AND ({at_nominal})"
         return Edges(db, links if self._abox.nominals else no_rows("p s o"), self._kb.logic.roles)
 
     @cached_property

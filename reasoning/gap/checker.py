@@ -77,7 +77,7 @@ class Checker:
 
     @property
     def possible_supers(self) -> dict[int, frozenset[int]]:
-        """For each class that has an instance in a known model, the classes that all such instances are in."""
+        """For each class with instances in known models, the classes that all of those are in."""
         for structure in self.kb.upper.structures:
             if structure.is_model and structure.name not in self._structures_seen:
                 members = f"SELECT * FROM {structure.facts} WHERE p = {TYPE} AND o < {UNNAMED} AND s % 2 = 0"

@@ -187,9 +187,8 @@ class TemplatePart(Part):
                 "sub sup",
                 [(sub, sup) for sub in self._open_subjects & possible.keys() for sup in possible[sub]],
             )
-            conditions.append(
-                f"({s} NOT IN (SELECT sub FROM ({pairs})) OR ({s}, {o}) IN (SELECT (sub, sup) FROM ({pairs})))"
-            )
+            is_unseen = f"{s} NOT IN (SELECT sub FROM ({pairs}))"
+            conditions.append(f"({is_unseen} OR ({s}, {o}) IN (SELECT (sub, sup) FROM ({pairs})))")
         if not self._tautologies:
             subjects = CLASSES if predicate in (SUBCLASS, EQUIVALENT_CLASS) else PROPERTIES
             objects = {DOMAIN: CLASSES, RANGE: self._ranges()}.get(predicate, subjects)

@@ -6,7 +6,7 @@ from argparse import ArgumentParser
 from contextlib import closing
 from pathlib import Path
 
-sys.path[0] = str(Path(__file__).parent.parent)
+sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from gap.differential import Case, Disagreement
 from support.hermit import Hermit
