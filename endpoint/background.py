@@ -48,9 +48,15 @@ class BackgroundJob:
             log.error("%s: %s", self._complaint, failure)
             self.failure = failure
 
-    def close(self) -> None:
+    def wait(self) -> None:
+        self._watcher.join()
+
+    def stop(self) -> None:
         self._is_closing = True
         self._process.kill()
+
+    def close(self) -> None:
+        self.stop()
         self._process.join()
-        self._watcher.join()
+        self.wait()
         self._pipe.close()

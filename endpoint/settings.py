@@ -59,5 +59,7 @@ SETTINGS = (
         ("serve", "load", "check", "export"),
         seconds,
     ),
+    Setting("allow_updates", False, "accept SPARQL updates and Graph Store writes", ("serve",)),
+    Setting("reject_inconsistent", False, "refuse an update that makes the data inconsistent", ("serve",)),
     Setting("workers", 4, "the most queries that run at once, each in a process", ("serve",), count),
 )

@@ -24,7 +24,7 @@ class KnowledgeBase:
 
     def __init__(self, terms: Terms, version: Version) -> None:
         self.terms, self.db = terms, terms.db
-        self._note = version.note
+        self.note = version.note
         self.summary = cast(Summary, version.note("summary"))
         self.findings = Findings(version)
         self.settled = Settled(self.db, self.findings, self.db.value("SELECT max(id) FROM term"))
@@ -50,15 +50,15 @@ class KnowledgeBase:
 
     @cached_property
     def ontology(self) -> Ontology:
-        return cast(Ontology, self._note("ontology"))
+        return cast(Ontology, self.note("ontology"))
 
     @cached_property
     def logic(self) -> Logic:
-        return Logic(self._note("theory"))
+        return Logic(self.note("theory"))
 
     @cached_property
     def forest(self) -> Forest:
-        return cast(Forest, self._note("forest"))
+        return cast(Forest, self.note("forest"))
 
     @cached_property
     def datatypes(self) -> Datatypes:

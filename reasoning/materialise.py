@@ -13,6 +13,7 @@ from owlbound.reasoning.bounds.fixpoint import Fixpoint
 from owlbound.reasoning.bounds.program import Program, lower_program
 from owlbound.reasoning.bounds.upper import UpperBuilder
 from owlbound.reasoning.horn.completion import Completion, HornResult
+from owlbound.reasoning.horn.forest import Forest
 from owlbound.reasoning.horn.hierarchy import Classifier
 from owlbound.reasoning.horn.saturation import Saturation
 from owlbound.reasoning.input import asserted, literals
@@ -60,6 +61,7 @@ class Materialised:
     logic: Logic
     program: Program
     horn: HornResult
+    forest: Forest
 
     @property
     def notes(self) -> dict[str, object]:
@@ -68,7 +70,9 @@ class Materialised:
             "summary": self.summary,
             "ontology": self.ontology,
             "theory": self.logic.theory,
-            "forest": self.horn.forest,
+            "forest": self.forest,
+            "program": self.program,
+            "horn": self.horn,
         }
 
     @property
@@ -110,7 +114,7 @@ class _Materialiser:
         saturation = Saturation(logic, budget if self._settings.horn else -1)
         with self._step("lower"):
             program = lower_program(logic.theory, logic.roles)
-            horn = self._lower(logic, program, saturation)
+            horn, forest = self._lower(logic, program, saturation)
             clashes = find_clashes(db, logic.theory, program)
             db.drop("lower", "lower_alias")
             db.run("ALTER TABLE fact RENAME TO lower; ALTER TABLE alias RENAME TO lower_alias")
@@ -124,7 +128,7 @@ class _Materialiser:
             summary.unsatisfiable = frozenset(
                 s for p, s, o in hierarchy.triples if (p, o) == (SUBCLASS, NOTHING)
             )
-        summary.beyond_horn, summary.forest_keys = horn.unsettled, frozenset(horn.forest.keys)
+        summary.beyond_horn, summary.forest_keys = horn.unsettled, frozenset(forest.keys)
         with self._step("upper"):
             db.replace("gap", no_rows("p s o"))
             if not clashes:
@@ -141,7 +145,7 @@ class _Materialiser:
             summary.consistency = UNKNOWN if ontology.not_understood else CONSISTENT
         else:
             summary.consistency = CHECKING
-        return Materialised(summary, ontology, logic, program, horn)
+        return Materialised(summary, ontology, logic, program, horn, forest)
 
     def _translate(self, ontology: Ontology) -> tuple[Logic, dict[str, int]]:
         terms, db, summary = self._terms, self._db, self._summary
@@ -164,7 +168,7 @@ class _Materialiser:
         summary.in_doubt = keys_in_doubt(terms, logic.theory, ontology.not_understood)
         return logic, numbers
 
-    def _lower(self, logic: Logic, program: Program, saturation: Saturation) -> HornResult:
+    def _lower(self, logic: Logic, program: Program, saturation: Saturation) -> tuple[HornResult, Forest]:
         db, theory = self._db, logic.theory
         db.replace("fact", no_rows("p s o"))
         db.replace("alias", no_rows("name rep"))
@@ -178,5 +182,5 @@ class _Materialiser:
         engine.add(" UNION ALL ".join(f"({select})" for select in seeds))
         if not self._settings.horn:
             db.replace("root", no_rows("x kind"))
-            return HornResult()
+            return HornResult(), Forest()
         return Completion(db, logic, saturation, engine, program).run()

@@ -42,6 +42,10 @@ def count_with_names(facts: str) -> str:
                LEFT JOIN {sizes} r ON r.rep = CASE WHEN f.p <> {TYPE} THEN f.o END"""
 
 
+def witness_name(number: int) -> str:
+    return f"<urn:owlbound:witness:{number - UNNAMED}>"
+
+
 def term_text(number: str, text: str) -> str:
     """An SQL expression that gives witnesses, which are no terms, a name."""
     return f"coalesce({text}, '<urn:owlbound:witness:' || ({number} - {UNNAMED}) || '>')"

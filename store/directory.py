@@ -73,19 +73,29 @@ class Directory:
                 if directory.current is None:
                     shutil.rmtree(path if is_new else path / _VERSIONS, ignore_errors=True)
 
-    @contextmanager
-    def drafting(self) -> Iterator[Version]:
-        """A new version, which becomes the current one unless an exception is raised."""
+    def new_version(self) -> Version:
         version = Version(self.path / _VERSIONS / uuid.uuid4().hex)
         version.path.mkdir(parents=True)
+        return version
+
+    def commit(self, version: Version) -> None:
+        """If this raises, ``current`` still tells whether the commit happened."""
+        sync(version.path.parent)
         try:
-            yield version
-            sync(version.path.parent)
             write_atomically(
                 self.path / _MANIFEST, json.dumps({"format": FORMAT, "version": version.path.name}).encode()
             )
         finally:
             self.current = current_version(self.path)
+
+    @contextmanager
+    def drafting(self) -> Iterator[Version]:
+        """A new version, which becomes the current one unless an exception is raised."""
+        version = self.new_version()
+        try:
+            yield version
+            self.commit(version)
+        finally:
             if self.current != version:
                 shutil.rmtree(version.path)
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import shutil
 import tempfile
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import pyoxigraph
 
 from owlbound.store.database import Database, quoted
-from owlbound.store.version import sync
+from owlbound.store.version import link_or_copy, sync
 
 _FORMAT = pyoxigraph.RdfFormat.N_QUADS
 _BATCH_BYTES = 48 << 20  # Oxigraph's own batches take about a gigabyte
@@ -62,3 +64,45 @@ def _load(store: pyoxigraph.Store, path: Path) -> None:
                 store.bulk_extend(pyoxigraph.parse(lines, _FORMAT, lenient=True))
             else:
                 store.bulk_load(lines, _FORMAT, lenient=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Patch:
+    """Quads as N-Quads, and the names of graphs."""
+
+    removed: str
+    added: str
+    graphs_made: list[str]
+    graphs_dropped: list[str]
+
+
+class WorkingIndex:
+    """A copy of an index that can be changed. It shares the files that Oxigraph never rewrites."""
+
+    def __init__(self, original: Path, beside: Path) -> None:
+        def copy(source: str, target: str) -> None:
+            if source.endswith(".sst"):
+                link_or_copy(source, target)
+            else:
+                shutil.copyfile(source, target)
+
+        self._folder = tempfile.TemporaryDirectory(prefix="working-", dir=beside)
+        shutil.copytree(original, self._folder.name, copy_function=copy, dirs_exist_ok=True)
+        self._store = pyoxigraph.Store(self._folder.name)
+
+    def apply(self, patch: Patch) -> None:
+        for quad in pyoxigraph.parse(patch.removed, _FORMAT, lenient=True):
+            self._store.remove(quad)
+        self._store.extend(pyoxigraph.parse(patch.added, _FORMAT, lenient=True))
+        for graph in patch.graphs_made:
+            self._store.add_graph(graph_name(graph))
+        for graph in patch.graphs_dropped:
+            self._store.remove_graph(graph_name(graph))
+
+    def save_as(self, target: Path) -> None:
+        self._store.backup(draft := target.with_name("building-patched"))
+        draft.rename(target)
+
+    def close(self) -> None:
+        del self._store
+        self._folder.cleanup()

@@ -1,6 +1,7 @@
 """One version of the data: a folder that is never changed once it is current, but for what is derived.
 
 ``tables.duckdb``  the numbered terms and quads, and the tables that reasoning made of them
+``changes.npz``    the rows that updates have added to those tables or removed, if any
 ``notes/``         what reasoning found that is not a table
 ``about.json``     prefixes, and a stamp of the code that reasoned
 ``oxigraph/``      the same quads and both bounds, for SPARQL; built from the tables whenever it is missing
@@ -8,11 +9,14 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import json
 import os
 import pickle
-from collections.abc import Mapping
+import shutil
+import zipfile
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -20,6 +24,7 @@ from typing import Any
 
 import duckdb
 
+from owlbound.store.changes import Changes
 from owlbound.store.database import Database, quoted
 from owlbound.store.errors import OwlboundError
 from owlbound.store.terms import Terms
@@ -48,6 +53,17 @@ def sync(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def link_or_copy(source: Path | str, target: Path | str) -> None:
+    """For a file that never changes."""
+    try:
+        os.link(source, target)
+    except OSError as error:
+        if error.errno not in (errno.EXDEV, errno.EPERM, errno.EMLINK, errno.ENOTSUP):
+            raise
+        shutil.copyfile(source, target)
+        sync(Path(target))
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -88,6 +104,23 @@ class Version:
             self.write_note(name, note)
         write_atomically(self.path / "about.json", json.dumps(about).encode())
 
+    def write_after(
+        self,
+        parent: Version,
+        changes: Changes,
+        notes: Mapping[str, object],
+        shared_notes: Iterable[str],
+        about: Mapping[str, Any],
+    ) -> None:
+        """As a version that shares its parent's tables, and has changes on top."""
+        (self.path / "notes").mkdir()
+        for name in ("tables.duckdb", *(f"notes/{note}" for note in shared_notes)):
+            link_or_copy(parent.path / name, self.path / name)
+        write_atomically(self.path / "changes.npz", changes.to_bytes())
+        for name, note in notes.items():
+            self.write_note(name, note)
+        write_atomically(self.path / "about.json", json.dumps(parent.about | dict(about)).encode())
+
     def write_note(self, name: str, note: object) -> None:
         write_atomically(self.path / "notes" / name, pickle.dumps(note, protocol=5))
 
@@ -103,29 +136,28 @@ class Version:
         except (OSError, pickle.UnpicklingError, EOFError) as error:
             raise OwlboundError(f"the store is damaged: {self.path / 'notes' / name}: {error}") from error
 
-    def attach(self, db: Database) -> Terms:
-        """Show each table as a view. New terms last as long as the database."""
-        self._open_tables(db)
-        tables = db.column("SELECT table_name FROM duckdb_tables() WHERE database_name = 'stored'")
-        views = [
-            f"CREATE VIEW {table} AS SELECT * FROM stored.{table}" for table in tables if table != "term"
-        ]
-        db.run(
-            f"""{"; ".join(views)}; CREATE TABLE new_term (id INTEGER, text VARCHAR);
-                CREATE VIEW term AS SELECT * FROM stored.term UNION ALL SELECT * FROM new_term"""
-        )
-        return Terms(db, "new_term")
-
-    def copy_asserted(self, db: Database) -> Terms:
-        """Bring what the user gave into tables that can be changed."""
-        self._open_tables(db)
-        for table in ASSERTED_TABLES:
-            db.replace(table, f"SELECT * FROM stored.{table}")
-        db.run("DETACH stored")
-        return Terms(db)
-
-    def _open_tables(self, db: Database) -> None:
+    def open_tables(self, db: Database) -> Changes:
+        """Show each table as a view."""
         try:
             db.run(f"ATTACH {quoted(self.path / 'tables.duckdb')} AS stored (READ_ONLY)")
-        except duckdb.Error as error:
+            return Changes(db, self.path / "changes.npz")
+        except (duckdb.IOException, duckdb.SerializationException, zipfile.BadZipFile) as error:
             raise OwlboundError(f"the store is damaged: {error}") from error
+
+    def attach(self, db: Database) -> Terms:
+        """For reading. New terms last as long as the database."""
+        self.open_tables(db).open("term")
+        return Terms(db, "term_added")
+
+    def copy_asserted(self, db: Database) -> Terms:
+        self.open_tables(db)
+        return begin_anew(db)
+
+
+def begin_anew(db: Database) -> Terms:
+    """Go on in an empty database, with what the user gave in tables that can be changed."""
+    db.run("ATTACH ':memory:' AS anew")
+    for table in ASSERTED_TABLES:
+        db.replace(f"anew.{table}", f"SELECT * FROM {table}")
+    db.run("USE anew; DETACH stored; DETACH memory")
+    return Terms(db)

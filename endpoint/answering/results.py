@@ -68,6 +68,13 @@ def lines_of(result: Result) -> tuple[bytes, list[bytes]]:
     return header, rows
 
 
+def text_rows(rows: Rows) -> list[tuple[str, ...]]:
+    """Each term in N-Triples form, which TSV shortens; an unbound one is empty."""
+    solutions = pyoxigraph.parse_query_results(rows.tsv, QueryResultsFormat.TSV)
+    assert isinstance(solutions, pyoxigraph.QuerySolutions)
+    return [tuple("" if term is None else str(term) for term in solution) for solution in solutions]
+
+
 def difference(upper: Result, lower: Result) -> Result:
     header, possible = lines_of(upper)
     certain = Counter(lines_of(lower)[1])

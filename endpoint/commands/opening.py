@@ -24,10 +24,20 @@ _QUIET_SECONDS = 1.0
 
 @contextmanager
 def opened_version(arguments: Namespace, *, keep_files: bool) -> Iterator[Version]:
+    with opened_store(arguments, keep_files=keep_files) as (_, version):
+        yield version
+
+
+@contextmanager
+def opened_store(
+    arguments: Namespace, *, keep_files: bool, may_be_new: bool = False
+) -> Iterator[tuple[Directory, Version]]:
     """Without ``keep_files``, the files are added to a temporary successor of the store's version."""
     sources = expand(arguments.files)
     with ExitStack() as stack:
-        directory = stack.enter_context(Directory.opened(arguments.store, keep_files and bool(sources)))
+        directory = stack.enter_context(
+            Directory.opened(arguments.store, may_be_new or (keep_files and bool(sources)))
+        )
         stored = directory.current
         settings = settings_of(stored) if stored else Reasoning()
         if arguments.separate_graphs is not None:
@@ -38,7 +48,7 @@ def opened_version(arguments: Namespace, *, keep_files: bool) -> Iterator[Versio
         try:
             with _progress() as announce:
                 version = bring_up_to_date(directory, sources, settings, announce)
-            yield version
+            yield directory, version
         except (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.TransactionException) as error:
             # A full disk shows as a commit that fails.
             raise OwlboundError(str(error).partition("\n")[0]) from error

@@ -8,8 +8,8 @@ from argparse import Namespace
 
 from waitress.server import create_server
 
-from owlbound.endpoint.commands.opening import opened_version
-from owlbound.endpoint.service import serving
+from owlbound.endpoint.commands.opening import opened_store
+from owlbound.endpoint.service import Writing, serving
 from owlbound.endpoint.status import in_brief
 from owlbound.endpoint.web import create_app
 from owlbound.store.errors import OwlboundError
@@ -20,8 +20,13 @@ _SPARE_THREADS = 4  # for /health and /status while every worker is busy
 def run(arguments: Namespace) -> int:
     with (
         _listening(arguments.host, arguments.port) as listener,
-        opened_version(arguments, keep_files=True) as version,
-        serving(version, arguments.workers, arguments.reasoning_timeout) as service,
+        opened_store(arguments, keep_files=True, may_be_new=arguments.allow_updates) as (directory, version),
+        serving(
+            version,
+            arguments.workers,
+            arguments.reasoning_timeout,
+            Writing(directory, arguments.reject_inconsistent) if arguments.allow_updates else None,
+        ) as service,
     ):
         server = create_server(
             create_app(service, arguments.timeout),

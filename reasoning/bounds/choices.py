@@ -28,7 +28,7 @@ class Choices:
         disjunctions = [clause for clause in theory.clauses if len(clause.head) > 1]
         options = {concept for clause in disjunctions for concept in clause.head}
         negation = _add_negations(theory, program, options)
-        costs = _costs(theory, options)
+        costs = costs_of(theory, options)
         rows = [
             (place, program.conjunction(clause.body), option, negation[option], costs[option])
             for place, clause in enumerate(disjunctions)
@@ -78,7 +78,7 @@ class Choices:
                    WHERE clause <= {last} GROUP BY clause, v.x"""
 
 
-def _costs(theory: Theory, options: set[int]) -> dict[int, int]:
+def costs_of(theory: Theory, options: set[int]) -> dict[int, int]:
     direct = dict.fromkeys((form.trigger for form in theory.at_leasts + theory.values), _NEW_NEIGHBOUR)
     direct |= dict.fromkeys((form.trigger for form in theory.nominals), _NOMINAL)
     implied: defaultdict[int, list[int]] = defaultdict(list)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from owlbound.reasoning.bounds.fixpoint import Fixpoint
@@ -24,9 +25,21 @@ log = logging.getLogger(__name__)
 
 @dataclass(slots=True)
 class HornResult:
-    forest: Forest = field(default_factory=Forest)
     unsettled: Keys = field(default_factory=lambda: Keys(everything=True))  # what the Horn part leaves open
     has_detours: bool = False  # some facts come from chains through witnesses, and from no rule
+    is_finished: bool = False
+    kinds: dict[frozenset[int], int] = field(default_factory=dict)  # by the concepts that decide them
+    sources: set[int] = field(default_factory=set)  # the keys at which something beyond Horn sets in
+    present: set[int] = field(default_factory=set)  # the keys that have certain facts
+
+
+def note_contexts(result: HornResult, saturation: Saturation, roots: Sequence[Context]) -> None:
+    for context in descendants(roots):
+        edges = (context.loops, *(child.roles for child in context.children))
+        result.present.update(abs(role) for roles in edges for role in roles)
+        if not context.seed.is_named:
+            result.present.update(-concept for concept in context.label)
+            result.sources |= context.doubts | saturation.index.open_cases(context.label)
 
 
 class Completion:
@@ -39,26 +52,26 @@ class Completion:
         self._engine, self._program = engine, program
         self._teacher = Teacher(logic, saturation, program)
 
-    def run(self) -> HornResult:
+    def run(self) -> tuple[HornResult, Forest]:
         db, result = self._db, HornResult()
         db.replace("root", no_rows("x kind"))
         try:
             while True:
                 roots = self._learn()
-                result.forest = self._plant(roots)
+                forest = self._plant(roots, result)
                 with db.scratch():
-                    detours = detour_facts(db, self._logic, result.forest)
+                    detours = detour_facts(db, self._logic, forest)
                     result.has_detours |= detours is not None
                     # Only a key can turn an edge that a chain gives into anything new.
                     if not (detours and self._engine.add(detours) and self._logic.theory.keys):
                         break
-            result.unsettled = self._unsettled(list(roots.values()))
+            self._find_reach(list(roots.values()), result)
         except OutOfBudget as reason:
             log.warning("Answers that depend on unnamed individuals may be missed: %s", reason)
             self._engine.extend(self._program)
             db.replace("root", no_rows("x kind"))
-            result.forest = Forest()
-        return result
+            return HornResult(), Forest()
+        return result, forest
 
     def _learn(self) -> dict[str, Context]:
         """Study each combination of concepts that occurs, until the facts bring no new one."""
@@ -83,13 +96,14 @@ class Completion:
             if not self._engine.extend(self._program):
                 return {text: self._saturation.context(core, is_named=True) for text, core in cores.items()}
 
-    def _plant(self, roots: dict[str, Context]) -> Forest:
+    def _plant(self, roots: dict[str, Context], result: HornResult) -> Forest:
         if not roots:
             return Forest()
         values = self._db.constant("name", {(form.value,) for form in self._logic.theory.values})
         forest, kinds = plant(
             list(roots.values()), dict(self._db.rows(f"SELECT * FROM alias WHERE name IN ({values})"))
         )
+        result.kinds = {root.seed.core: kind for root, kind in zip(roots.values(), kinds, strict=True)}
         below, automaton = forest.roles, self._logic.chains.automaton
         forest.chained = frozenset(
             abs(role)
@@ -103,17 +117,11 @@ class Completion:
         )
         return forest
 
-    def _unsettled(self, roots: list[Context]) -> Keys:
-        logic, index = self._logic, self._saturation.index
-        sources = open_in_facts(self._db, logic, "fact")
-        present = set(self._db.column(f"SELECT DISTINCT {KEY} FROM fact"))
-        for context in descendants(roots):
-            present.update(
-                abs(role) for roles in (context.loops, *(c.roles for c in context.children)) for role in roles
-            )
-            if not context.seed.is_named:
-                present.update(-concept for concept in context.label)
-                sources |= context.doubts | index.open_cases(context.label)
+    def _find_reach(self, roots: list[Context], result: HornResult) -> None:
+        logic = self._logic
+        result.sources = open_in_facts(self._db, logic, "fact")
+        result.present = set(self._db.column(f"SELECT DISTINCT {KEY} FROM fact"))
+        note_contexts(result, self._saturation, roots)
         if logic.theory.at_leasts and logic.chains.beyond_dl(logic.theory):
-            sources.add(SAME)
-        return beyond_horn(logic, sources, present)
+            result.sources.add(SAME)
+        result.unsettled, result.is_finished = beyond_horn(logic, result.sources, result.present), True

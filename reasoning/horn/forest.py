@@ -32,6 +32,16 @@ class Forest:
     classes: dict[int, frozenset[int]] = field(default_factory=dict)
     chained: frozenset[int] = frozenset()  # the properties whose chains can take an edge of a witness
 
+    def append(self, other: Forest) -> int:
+        """Returns the number by which the other's nodes are shifted."""
+        first = len(self.nodes)
+        for node in other.nodes:
+            self.nodes.append(
+                node._replace(children=frozenset((roles, first + child) for roles, child in node.children))
+            )
+        self.classes |= {first + kind: classes for kind, classes in other.classes.items()}
+        return first
+
     @property
     def roles(self) -> set[int]:
         """The properties that some edge of a witness has."""

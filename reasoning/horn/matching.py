@@ -93,7 +93,8 @@ class Matcher:
             ]
             if placings:
                 parts.append(
-                    f"SELECT x, tag FROM {self._graph.roots} JOIN ({self._db.constant('kind tag', placings)}) USING (kind)"
+                    f"""SELECT x, tag FROM {self._graph.roots}
+                        JOIN ({self._db.constant("kind tag", placings)}) USING (kind)"""
                 )
         return _Domain(union_all(parts) or None, is_closed=bool(restrictions))
 

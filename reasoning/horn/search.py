@@ -9,6 +9,7 @@ import numpy as np
 
 from owlbound.reasoning.automata import Automaton, Test
 from owlbound.reasoning.budget import Deadline
+from owlbound.reasoning.graphs import reachable
 from owlbound.reasoning.horn.forest import Forest
 from owlbound.reasoning.horn.walks import Walks, states_in
 from owlbound.reasoning.numbers import THING, TYPE, UNNAMED
@@ -25,14 +26,15 @@ class Shortcuts:
     loops: list[tuple[int, int, int]] = field(default_factory=list)  # kind, state, state
     exits: list[tuple[int, int, int, int]] = field(default_factory=list)  # kind, state, node, state
     entries: list[tuple[int, int, int, int]] = field(default_factory=list)  # node, state, kind, state
-    hops: list[tuple[int, int, int, int]] = field(default_factory=list)  # node, state, node, state
+    # node, state, node, state, and a kind that has the witness in between below it
+    hops: list[tuple[int, int, int, int, int]] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return bool(self.loops or self.exits or self.entries or self.hops)
 
     @staticmethod
     def of(forest: Forest, forward: Walks, backward: Walks) -> Shortcuts:
-        found, hops = Shortcuts(), set[tuple[int, int, int, int]]()
+        found, hops = Shortcuts(), defaultdict[int, set[tuple[int, int, int, int]]](set)
         for kind, node in enumerate(forest.nodes):
             for state, reach in enumerate(forward.loops[kind]):
                 leaving, arriving = forward.exits(kind, 1 << state), backward.exits(kind, 1 << state)
@@ -40,9 +42,14 @@ class Shortcuts:
                     found.loops += [(kind, state, end) for end in states_in(reach) if end != state]
                     found.exits += [(kind, state, *jump) for jump in leaving]
                     found.entries += [(*jump, kind, state) for jump in arriving]
-                else:
-                    hops.update((*source, *target) for source in arriving for target in leaving)
-        found.hops = sorted(hops)
+                elif arriving and leaving:
+                    hops[kind].update((*source, *target) for source in arriving for target in leaving)
+        children = {
+            kind: [child for _, child in node.children] for kind, node in enumerate(forest.nodes) if hops
+        }
+        for kind in (kind for kind in children if forest.nodes[kind].is_root):
+            below = reachable([kind], children) & hops.keys()
+            found.hops += sorted({(*hop, kind) for node in below for hop in hops[node]})
         return found
 
     def reversed(self) -> Shortcuts:
@@ -50,11 +57,11 @@ class Shortcuts:
             [(kind, end, start) for kind, start, end in self.loops],
             [(kind, end, node, start) for node, start, kind, end in self.entries],
             [(node, end, kind, start) for kind, start, node, end in self.exits],
-            [(target, end, source, start) for source, start, target, end in self.hops],
+            [(target, end, source, start, kind) for source, start, target, end, kind in self.hops],
         )
 
     def state_moves(self) -> set[tuple[int, int]]:
-        jumps = self.exits + self.entries + self.hops
+        jumps = self.exits + self.entries + [hop[:4] for hop in self.hops]
         return {(start, end) for _, start, end in self.loops} | {(start, end) for _, start, _, end in jumps}
 
 
@@ -99,7 +106,11 @@ class Product:
                 "node q kind r",
                 "SELECT node AS x, q, x AS y, r FROM {roots} JOIN ({}) USING (kind)",
             ),
-            (cuts.hops, "x q y r", "{}"),
+            (
+                cuts.hops,
+                "x q y r kind",
+                "SELECT x, q, y, r FROM ({}) WHERE kind IN (SELECT kind FROM {roots})",
+            ),
         ):
             if rows:
                 selects.append(select.format(db.constant(columns, rows), roots=self._roots))

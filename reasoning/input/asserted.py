@@ -16,13 +16,11 @@ from owlbound.store.terms import Terms
 _TYPES_OF_INDIVIDUALS = frozenset({OWL.Thing, OWL.Nothing, OWL.NamedIndividual, RDFS.Resource})
 
 
-def define_asserted(db: Database, separate_graphs: bool) -> None:
-    union = not separate_graphs and db.exists(f"SELECT 1 FROM quad WHERE g <> {DEFAULT_GRAPH}")
-    select = (
-        "SELECT DISTINCT p, s, o FROM quad"
-        if union
-        else f"SELECT p, s, o FROM quad WHERE g = {DEFAULT_GRAPH}"
-    )
+def define_asserted(db: Database, separate_graphs: bool, may_repeat: bool = False) -> None:
+    """With ``may_repeat``, a triple that is in several graphs is listed for each, which is quicker."""
+    select = f"SELECT p, s, o FROM quad WHERE g = {DEFAULT_GRAPH}"
+    if not separate_graphs and db.exists("SELECT 1 FROM graph"):
+        select = f"SELECT {'' if may_repeat else 'DISTINCT '}p, s, o FROM quad"
     db.run(f"CREATE OR REPLACE VIEW asserted AS {select}")
 
 

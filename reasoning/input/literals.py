@@ -19,7 +19,7 @@ from owlbound.store.database import Database, no_rows, one_of
 from owlbound.store.terms import LINES, Terms, is_typed
 
 
-def _canonical(literal: str, value: Value) -> str:
+def canonical_text(literal: str, value: Value) -> str:
     """A text that two literals share just if they have one value."""
     return (literal_of(value) if value.known and is_typed(literal) else None) or literal
 
@@ -38,7 +38,7 @@ def find_values(db: Database, after: int = 0) -> None:
         db.run(
             f"""INSERT INTO typed_literal
                 SELECT split_part(text, chr(9), 1)::INTEGER, split_part(text, chr(9), 2) FROM ({LINES})""",
-            ("\n".join(f"{number}\t{_canonical(text, value)}" for number, text, value in valued),),
+            ("\n".join(f"{number}\t{canonical_text(text, value)}" for number, text, value in valued),),
         )
     with db.scratch():
         db.append("opaque", db.constant("id", [(number,) for number, _, value in valued if not value.known]))
@@ -53,7 +53,7 @@ def find_values(db: Database, after: int = 0) -> None:
 
 def number_values(terms: Terms, literals: Iterable[str]) -> dict[str, int]:
     """For each literal, the number by which rules know its value."""
-    canonical = {literal: _canonical(literal, value_of(literal)) for literal in literals}
+    canonical = {literal: canonical_text(literal, value_of(literal)) for literal in literals}
     if not canonical:
         return {}
     found = dict(

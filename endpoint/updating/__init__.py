@@ -1,0 +1,1 @@
+"""SPARQL Update: from operations to the next version of the store."""

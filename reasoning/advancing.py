@@ -1,0 +1,32 @@
+"""From a draft to the next version of a store."""
+
+from __future__ import annotations
+
+import logging
+
+from owlbound.reasoning.building import settings_of, write_version
+from owlbound.reasoning.incremental.graph import NeedsRebuild
+from owlbound.reasoning.incremental.maintenance import Maintenance
+from owlbound.store.draft import Draft
+from owlbound.store.index import Patch
+from owlbound.store.version import Version, begin_anew
+
+log = logging.getLogger(__name__)
+
+
+def advance(draft: Draft, version: Version) -> Patch | None:
+    """Fill the new, empty version. Returns how to get its index from the old one's, if that can be done."""
+    settings = settings_of(draft.version)
+    try:
+        with draft.db.scratch():
+            maintenance = Maintenance(draft, settings.separate_graphs)
+            patch = maintenance.run()
+    except NeedsRebuild as reason:
+        log.info("The bounds are computed anew for this update: %s", reason)
+        write_version(version, begin_anew(draft.db), settings, draft.prefixes)
+        return None
+    unchanged = {"ontology", "theory", "forest", "program"} - maintenance.notes.keys()
+    version.write_after(
+        draft.version, draft.changes, maintenance.notes, unchanged, {"prefixes": draft.prefixes}
+    )
+    return patch

@@ -1,0 +1,181 @@
+"""Maintains the lower bound, with the Horn part's view of the individuals that change."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import cached_property
+from typing import cast
+
+from owlbound.reasoning.bounds.fixpoint import rule_keys
+from owlbound.reasoning.bounds.program import Program
+from owlbound.reasoning.budget import OutOfBudget
+from owlbound.reasoning.graphs import reachable
+from owlbound.reasoning.horn.completion import HornResult, note_contexts
+from owlbound.reasoning.horn.forest import plant
+from owlbound.reasoning.horn.lessons import Teacher, deciding_concepts
+from owlbound.reasoning.horn.reach import beyond_horn
+from owlbound.reasoning.horn.saturation import Saturation
+from owlbound.reasoning.incremental.engine import Engine, Rules
+from owlbound.reasoning.incremental.graph import Fact, Graph, NeedsRebuild, Table, key_of, nodes_of
+from owlbound.reasoning.incremental.sorting import Sorting
+from owlbound.reasoning.knowledge import KnowledgeBase
+from owlbound.reasoning.numbers import SAME, THING, TYPE, UNNAMED
+from owlbound.reasoning.owl.datatypes import contains, value_of
+from owlbound.store.terms import is_literal
+
+_SATURATION_BUDGET = 500_000
+
+
+class Lower:
+    def __init__(self, kb: KnowledgeBase, sorting: Sorting) -> None:
+        self._kb, self._sorting, self._theory = kb, sorting, kb.logic.theory
+        self.program, self.horn = cast(Program, kb.note("program")), cast(HornResult, kb.note("horn"))
+        if self.horn.has_detours or not self.horn.is_finished:
+            raise NeedsRebuild("some facts come from no rule")
+        self.representatives: dict[int, int] = dict(kb.db.rows("SELECT name, rep FROM lower_alias"))
+        self.names = defaultdict(list)
+        for name, representative in self.representatives.items():
+            self.names[representative].append(name)
+        self.table, self.asserted = Table(kb.db, "lower"), Table(kb.db, "asserted")
+        self.graph = Graph([self.table])
+        self.engine = Engine(Rules(self.program), self.graph, self.rename)
+        self.kinds: dict[int, int | None] = {}  # the rows of ``root`` that change
+        self.has_learnt = False
+
+    def rename(self, node: int) -> int:
+        return self.representatives.get(node, node)
+
+    def renamed(self, fact: Fact) -> Fact:
+        p, s, o = fact
+        return p, self.rename(s), o if p == TYPE else self.rename(o)
+
+    def change(self, inserted: set[Fact], deleted: set[Fact]) -> None:
+        """The view ``asserted`` has the change already, and ``lower`` not yet."""
+        self.graph.load(self.rename(node) for node in nodes_of(inserted | deleted))
+        if deleted:
+            self._check_equalities(self.engine.delete(self._facts(deleted), self._given))
+        new = self._facts(inserted)
+        self.engine.insert(new | self._range_facts(new))
+        self._update_kinds()
+        self._check_values()
+        self._update_reach()
+
+    def _facts(self, triples: set[Fact]) -> set[Fact]:
+        sorting = self._sorting
+        facts = {*filter(sorting.is_fact, triples), *((TYPE, x, THING) for x in sorting.individuals(triples))}
+        return set(map(self.renamed, facts))
+
+    @cached_property
+    def _stated(self) -> set[Fact]:
+        return {self.renamed(fact[:3]) for fact in self._theory.facts}
+
+    def _given(self, facts: set[Fact]) -> set[Fact]:
+        """A class above an asserted one counts too, which keeps a deletion from spreading through hubs."""
+        subjects = {s: self.names.get(s, [s]) for _, s, _ in facts}
+        self.asserted.fetch(name for names in subjects.values() for name in names)
+        parents = {
+            concept: [rule[1] for rule in rules] for concept, rules in self.engine.rules.subclass.items()
+        }
+        given = facts & self._stated
+        for subject, names in subjects.items():
+            own = {
+                fact
+                for fact in self._facts({t for name in names for t in self.asserted.about[name]})
+                if fact[1] == subject
+            }
+            given |= facts & own
+            given |= facts & {
+                (TYPE, subject, c) for c in reachable((o for p, _, o in own if p == TYPE), parents)
+            }
+        return given
+
+    def _check_equalities(self, doubted: set[Fact]) -> None:
+        program = self.program
+        keys = rule_keys("functional", "a r b", program.functional) | rule_keys(
+            "nominal", "a", program.nominal
+        )
+        keys.update(key for concept, *roles in program.keys for key in (-concept, *map(abs, roles)))
+        for node in nodes_of(fact for fact in doubted if key_of(fact) in keys and self.names):
+            roles = {rule[1] for rule in program.functional}
+            if node in self.names or any(
+                other in self.names for role in roles for other in self.graph.edges(node)[role]
+            ):
+                raise NeedsRebuild("it may undo an equality")
+
+    def _range_facts(self, facts: set[Fact]) -> set[Fact]:
+        ranges, texts = self._kb.logic.ranges, self._sorting.texts
+        return {
+            (TYPE, o, concept)
+            for p, _, o in facts
+            if p != TYPE and is_literal(o)
+            for concept in ranges.on(p) & ranges.tested
+            if contains(self._theory.ranges[concept], value_of(texts[o]))
+        }
+
+    def _check_values(self) -> None:
+        claims = [(s, o) for p, s, o in self.graph.added if p == TYPE and is_literal(s)]
+        texts = self._kb.terms.texts(literal for literal, _ in claims) if claims else {}
+        for literal, concept in claims:
+            if concept not in self._theory.ranges or not contains(
+                self._theory.ranges[concept], value_of(texts[literal])
+            ):
+                raise NeedsRebuild("it puts a value outside its range")
+
+    def relabelled(self) -> set[int]:
+        return {s for p, s, _ in self.graph.added | self.graph.removed if p == TYPE and not is_literal(s)}
+
+    def _update_kinds(self) -> None:
+        triggers = {form.trigger for form in self._theory.at_leasts}
+        deciding = deciding_concepts(self._kb.logic)
+        while triggers:
+            cores = {x: deciding & self.graph.label(x) for x in self.relabelled()}
+            new = {
+                core
+                for core in cores.values()
+                if core not in self.horn.kinds and not triggers.isdisjoint(core)
+            }
+            if not new:
+                self.kinds = {x: self.horn.kinds.get(core) for x, core in cores.items()}
+                return
+            try:
+                self._learn(sorted(new, key=sorted))
+            except OutOfBudget as reason:
+                raise NeedsRebuild(str(reason)) from reason
+            self.engine = Engine(Rules(self.program), self.graph, self.rename)
+            self.engine.reconsider(cores)
+
+    def _learn(self, cores: list[frozenset[int]]) -> None:
+        """New rules can find nothing new about other individuals, whose contexts were finished before."""
+        logic, forest = self._kb.logic, self._kb.forest
+        saturation = Saturation(logic, _SATURATION_BUDGET)
+        teacher = Teacher(logic, saturation, self.program)
+        for core in cores:
+            teacher.study(core)
+        contexts = [saturation.context(core, is_named=True) for core in cores]
+        grown, kinds = plant(contexts, self.representatives)
+        chained = (logic.chains.automaton(role).properties for role in list(logic.roles.chains))
+        if any(not grown.roles.isdisjoint(properties) for properties in chained):
+            raise NeedsRebuild("a chain may take a new way through unnamed individuals")
+        first = forest.append(grown)
+        self.horn.kinds |= {core: first + kind for core, kind in zip(cores, kinds, strict=True)}
+        note_contexts(self.horn, saturation, contexts)
+        self.has_learnt = True
+
+    def _update_reach(self) -> None:
+        horn, theory = self.horn, self._theory
+        horn.present |= set(map(key_of, self.graph.added))
+        labels = [self.graph.label(x) for x in self.relabelled()]
+        for body, head, _ in theory.clauses:
+            if len(head) > 1 and any(label.issuperset(body) and label.isdisjoint(head) for label in labels):
+                horn.sources.update(-option for option in head)
+        if any(form.number > 1 and -form.trigger in horn.present for form in theory.at_mosts):
+            horn.sources.add(SAME)
+        horn.unsettled = beyond_horn(self._kb.logic, horn.sources, horn.present)
+
+    def spelt_out(self, fact: Fact) -> list[Fact]:
+        """The fact under every name of its individuals."""
+        p, s, o = fact
+        subjects, objects = self.names.get(s, [s]), [o] if p == TYPE else self.names.get(o, [o])
+        return [
+            (p, x, y) for x in subjects for y in objects if x == s or x < UNNAMED if y == o or y < UNNAMED
+        ]

@@ -1,0 +1,226 @@
+"""Takes a draft's changed quads through both bounds, and says how Oxigraph's copy has to follow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from owlbound.reasoning.bounds import shapes
+from owlbound.reasoning.bounds.chase import needs_chase
+from owlbound.reasoning.bounds.upper import common_gap
+from owlbound.reasoning.incremental.graph import Fact, NeedsRebuild, key_of, nodes_of
+from owlbound.reasoning.incremental.lower import Lower
+from owlbound.reasoning.incremental.model import Model
+from owlbound.reasoning.incremental.sorting import Sorting
+from owlbound.reasoning.input.asserted import define_asserted
+from owlbound.reasoning.knowledge import KnowledgeBase
+from owlbound.reasoning.numbers import FIRST_WITNESS, KEY, SAME, SOMETHING, THING, TYPE, UNNAMED
+from owlbound.reasoning.summary import CHECKING, INCONSISTENT
+from owlbound.reasoning.triples import witness_name
+from owlbound.store import graphs
+from owlbound.store.database import one_of
+from owlbound.store.draft import Draft
+from owlbound.store.index import Patch
+from owlbound.store.ingest import DEFAULT_GRAPH
+
+_MOST_QUADS = 2000  # in one change; more are quicker to reason about from nothing
+_MOST_CHANGED_ROWS = 100_000  # since the tables were written; every query pays for them
+
+
+def _is_visible(fact: Fact, limit: int = UNNAMED) -> bool:
+    p, s, o = fact
+    individuals_fit = all(node < UNNAMED or FIRST_WITNESS <= node < limit for node in nodes_of([fact]))
+    return p < UNNAMED and s % 2 == 0 and individuals_fit and (p != TYPE or THING != o < UNNAMED)
+
+
+class Maintenance:
+    """Raises NeedsRebuild. The draft's asserted tables are then still right, and the others are not."""
+
+    def __init__(self, draft: Draft, separate_graphs: bool) -> None:
+        self._draft, self._db, self._separate_graphs = draft, draft.db, separate_graphs
+        self._quads_in, self._quads_out = (
+            draft.db.rows(f"SELECT * FROM ({select}) LIMIT {_MOST_QUADS + 1}")
+            for select in (draft.inserted, draft.deleted)
+        )
+        if (
+            len(self._quads_in) + len(self._quads_out) > _MOST_QUADS
+            or draft.changes.size() > _MOST_CHANGED_ROWS
+        ):
+            raise NeedsRebuild("it is large")
+        self._kb = kb = KnowledgeBase(draft.terms, draft.version)
+        self._summary = summary = kb.summary
+        structures = summary.upper.structures
+        if (
+            summary.consistency in (CHECKING, INCONSISTENT)
+            or not structures
+            or not structures[0].is_model
+            or structures[0].merges
+        ):
+            raise NeedsRebuild("the upper bound is no chased model")
+        self.notes: dict[str, object] = {"summary": summary}  # those that have changed
+        self._patch: dict[tuple[Fact, int | str], bool] = {}
+
+    def run(self) -> Patch:
+        define_asserted(self._db, self._separate_graphs, may_repeat=True)
+        inserted, deleted = self._asserted_changes()
+        sorting = Sorting(self._kb, self._draft, inserted, deleted)
+        lower = Lower(self._kb, sorting)
+        lower.change(inserted, deleted)
+        models: list[Model] = []
+        for structure in self._summary.upper.structures if needs_chase(self._kb.logic.theory) else ():
+            models.append(Model(self._kb, lower, structure, models[0] if models else None))
+            models[-1].follow()
+        changes = [model.table_changes() for model in models]
+        plain_in, plain_out = (
+            {t for t in triples if not sorting.is_fact(t)} for triples in (inserted, deleted)
+        )
+        self._patch_lower(lower, sorting, inserted, deleted)
+
+        self._write("lower", lower.graph.added, lower.graph.removed)
+        self._write("plain", plain_in, plain_out)
+        for model, (added, removed) in zip(models, changes, strict=True):
+            self._write(model.structure.name, added, removed)
+        self._write_kinds(lower.kinds)
+        sorting.forget_unused()
+        self._check_keys_and_twins(lower, models)
+        self._describe(lower, plain_in, len(inserted) - len(deleted), len(plain_in) - len(plain_out))
+        self._update_upper(lower, *(changes[0] if changes else (set(), set())))
+        self.notes["horn"] = lower.horn
+        if lower.has_learnt:
+            self.notes |= {"program": lower.program, "forest": self._kb.forest}
+        if sorting.changes_ontology:
+            self.notes["ontology"] = self._kb.ontology
+        return self._as_text()
+
+    def _write(self, table: str, added: set[Fact], removed: set[Fact]) -> None:
+        if added:
+            self._draft.changes.add(table, self._db.constant("p s o", added))
+        if removed:
+            self._draft.changes.remove(table, self._db.constant("p s o", removed))
+
+    def _write_kinds(self, kinds: dict[int, int | None]) -> None:
+        old = set(self._db.rows(f"SELECT x, kind FROM root WHERE {one_of('x', kinds)}")) if kinds else set()
+        new = {(x, kind) for x, kind in kinds.items() if kind is not None}
+        if old - new:
+            self._draft.changes.remove("root", self._db.constant("x kind", old - new))
+        if new - old:
+            self._draft.changes.add("root", self._db.constant("x kind", new - old))
+
+    def _graphs_of(self, triples: Iterable[Fact]) -> dict[Fact, set[int]]:
+        found: dict[Fact, set[int]] = {triple: set() for triple in triples}
+        if found:
+            near = f"{one_of('s', {s for _, s, _ in found})} AND {one_of('p', {p for p, _, _ in found})}"
+            for *triple, graph in self._db.rows(f"SELECT p, s, o, g FROM quad WHERE {near}"):
+                found.get((triple[0], triple[1], triple[2]), set()).add(graph)
+        return found
+
+    def _is_asserted(self, held_in: set[int]) -> bool:
+        return DEFAULT_GRAPH in held_in if self._separate_graphs else bool(held_in)
+
+    def _asserted_changes(self) -> tuple[set[Fact], set[Fact]]:
+        """A triple that another graph has as well neither comes nor goes."""
+        now = self._graphs_of((p, s, o) for s, p, o, _ in self._quads_in + self._quads_out)
+        before = {triple: set(held_in) for triple, held_in in now.items()}
+        for quads, is_new in ((self._quads_in, True), (self._quads_out, False)):
+            for s, p, o, graph in quads:
+                before[p, s, o] ^= {graph}
+                self._patch[(p, s, o), graph] = is_new
+        for triple, held_in in now.items() if not self._separate_graphs else ():
+            self._patch[triple, graphs.UNION] = bool(held_in) and DEFAULT_GRAPH not in held_in
+        old, new = ({triple for triple in now if self._is_asserted(state[triple])} for state in (before, now))
+        return new - old, old - new
+
+    def _as_indexed(self, lower: Lower, fact: Fact) -> list[Fact]:
+        return lower.spelt_out(fact) if self._summary.index_has_aliases else [fact]
+
+    def _patch_lower(self, lower: Lower, sorting: Sorting, inserted: set[Fact], deleted: set[Fact]) -> None:
+        asserted = {lower.renamed(triple) for triple in inserted | deleted if sorting.is_fact(triple)}
+        facts = filter(_is_visible, lower.graph.added | lower.graph.removed | asserted)
+        holds = {triple: fact in lower.graph for fact in facts for triple in self._as_indexed(lower, fact)}
+        for triple, held_in in self._graphs_of(holds).items():
+            self._patch[triple, graphs.LOWER] = holds[triple] and not self._is_asserted(held_in)
+
+    def _check_keys_and_twins(self, lower: Lower, models: list[Model]) -> None:
+        db, changed = self._db, lower.graph.added | lower.graph.removed
+        values = {o for _, _, o in changed if o % 2}
+        if values and db.exists(f"SELECT 1 FROM twin WHERE {one_of('value', values)}"):
+            raise NeedsRebuild("it reaches a value that has several spellings")
+        for facts, graph in [
+            ("lower", lower.graph),
+            *((model.structure.facts, model.graph) for model in models),
+        ]:
+            added = set(map(key_of, graph.added))
+            for key in lower.program.keys:
+                tables = f"WITH member AS {shapes.members_of(facts)}, arc AS {shapes.arcs_of(facts)}"
+                if not added.isdisjoint({-key[0], *map(abs, key[1:])}) and db.exists(
+                    f"{tables} {shapes.key_select(key, False)}"
+                ):
+                    raise NeedsRebuild("it makes an equality")
+
+    def _describe(self, lower: Lower, plain: set[Fact], asserted_growth: int, plain_growth: int) -> None:
+        summary, graph = self._summary, lower.graph
+        summary.beyond_horn = lower.horn.unsettled
+        if lower.has_learnt:
+            summary.forest_keys |= self._kb.forest.keys
+        summary.plain_predicates |= {p for p, _, _ in plain}
+        summary.aliased_keys |= {
+            key_of(fact) for fact in graph.added if not lower.names.keys().isdisjoint(nodes_of([fact]))
+        }
+        summary.aliased_plain |= {
+            p for p, s, o in plain if s in lower.representatives or o in lower.representatives
+        }
+        if not summary.classes.isdisjoint(lower.representatives):
+            summary.aliased_plain |= {TYPE}
+        growth = plain_growth + self._weight(lower, graph.added) - self._weight(lower, graph.removed)
+        self._grow(asserted=asserted_growth, lower=growth, upper=growth)
+
+    @staticmethod
+    def _weight(lower: Lower, facts: set[Fact]) -> int:
+        return sum(len(lower.spelt_out(fact)) for fact in facts if _is_visible(fact))
+
+    def _grow(self, **growth: int) -> None:
+        sizes = self._summary.sizes
+        sizes |= {
+            name: size + growth[name] for name, size in sizes.items() if name in growth and size is not None
+        }
+
+    def _update_upper(self, lower: Lower, added: set[Fact], removed: set[Fact]) -> None:
+        db, upper, unsettled = self._db, self._summary.upper, self._summary.beyond_horn
+        gap_in = gap_out = set[Fact]()
+        if unsettled.touches(None):
+            wanted = "TRUE" if unsettled.everything else one_of(KEY, unsettled.members)
+            gap, _ = db.keep(f"SELECT * FROM ({common_gap(upper.structures)}) WHERE {wanted}")
+            gap_in, gap_out = set(db.rows(f"{gap} EXCEPT FROM gap")), set(db.rows(f"FROM gap EXCEPT {gap}"))
+            self._write("gap", gap_in, gap_out)
+            upper = replace(upper, gap_keys=frozenset(db.column(f"SELECT DISTINCT {KEY} FROM gap")))
+        unnamed = [fact for fact in added | lower.graph.added if max(nodes_of([fact])) >= UNNAMED]
+        anyone = lower.rename(SOMETHING)
+        general = (fact for fact in added | lower.graph.added if anyone in nodes_of([fact]))
+        self._summary.upper = replace(
+            upper,
+            witness_keys=upper.witness_keys | set(map(key_of, unnamed)) - {-THING},
+            universal_keys=upper.universal_keys | set(map(key_of, general)) - {-THING, SAME},
+        )
+        for gap_facts, own, is_new in ((gap_in, added, True), (gap_out, removed, False)):
+            with_witness = {
+                fact for fact in own if max(nodes_of([fact])) >= FIRST_WITNESS and _is_visible(fact, 1 << 31)
+            }
+            for fact in with_witness | set(filter(_is_visible, gap_facts)):
+                self._patch |= {(triple, graphs.UPPER): is_new for triple in self._as_indexed(lower, fact)}
+            weight = self._weight(lower, gap_facts) * (1 if is_new else -1)
+            self._grow(gap=weight, upper=weight + len(with_witness) * (1 if is_new else -1))
+
+    def _as_text(self) -> Patch:
+        draft = self._draft
+        numbers = {
+            number for triple, graph in self._patch for number in (*triple, graph) if isinstance(number, int)
+        }
+        texts = draft.terms.texts(numbers | draft.graphs_made | draft.graphs_dropped) | {DEFAULT_GRAPH: ""}
+        lines: dict[bool, list[str]] = {True: [], False: []}
+        for ((p, s, o), graph), holds in self._patch.items():
+            terms = (texts[n] if n in texts else witness_name(n) for n in (s, p, o))
+            lines[holds].append(f"{' '.join(terms)} {graph if isinstance(graph, str) else texts[graph]} .\n")
+        made, dropped = (
+            [texts[graph] for graph in each] for each in (draft.graphs_made, draft.graphs_dropped)
+        )
+        return Patch("".join(lines[False]), "".join(lines[True]), made, dropped)

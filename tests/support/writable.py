@@ -1,0 +1,68 @@
+"""A store in this process that takes updates, with no workers and no HTTP."""
+
+from contextlib import ExitStack, closing, contextmanager
+
+import pyoxigraph
+
+from owlbound.endpoint.answering.evaluation import answer
+from owlbound.endpoint.answering.snapshot import Snapshot
+from owlbound.endpoint.sparql.parser import parse_update
+from owlbound.endpoint.updating.transaction import Transaction, UpdateRequest
+from owlbound.reasoning.advancing import advance
+from owlbound.reasoning.building import bring_up_to_date, ensure_index, working_database
+from owlbound.reasoning.materialise import Reasoning
+from owlbound.store.directory import Directory
+from owlbound.store.files import Source
+from owlbound.store.index import WorkingIndex
+from support.kb import PREFIXES, Endpoint
+
+
+class Writable:
+    """``patched`` and ``rebuilt`` count how the versions were made."""
+
+    def __init__(self, directory):
+        self.directory = directory
+        self.patched = self.rebuilt = 0
+
+    def successor(self, draft):
+        version = self.directory.new_version()
+        if patch := advance(draft, version):
+            self.patched += 1
+            ensure_index(draft.version)
+            with closing(WorkingIndex(draft.version.index, version.path.parent)) as working:
+                working.apply(patch)
+                working.save_as(version.index)
+        else:
+            self.rebuilt += 1
+        return version
+
+    def ask(self, version, request):
+        with working_database() as db:
+            return answer(Snapshot(version, db, ensure_index), request)
+
+    def update(self, text, **parameters):
+        request = UpdateRequest(parse_update(PREFIXES + text).operations, **parameters)
+        self.directory.commit(Transaction(self, self.directory.current, request).run())
+
+    @contextmanager
+    def endpoint(self):
+        with working_database() as db:
+            yield Endpoint(Snapshot(self.directory.current, db, ensure_index))
+
+    def exactly(self, query, **parameters):
+        with self.endpoint() as endpoint:
+            return endpoint.exactly(query, **parameters)
+
+    def indexed(self):
+        """Every quad that Oxigraph holds."""
+        ensure_index(self.directory.current)
+        return set(pyoxigraph.Store.read_only(str(self.directory.current.index)))
+
+
+@contextmanager
+def writable(text="", sources=(), **settings):
+    with ExitStack() as stack:
+        directory = stack.enter_context(Directory.opened(None, create=True))
+        given = [Source.of_bytes("data.trig", (PREFIXES + text).encode()), *sources]
+        bring_up_to_date(directory, given, Reasoning(**settings))
+        yield Writable(directory)
