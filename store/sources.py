@@ -16,6 +16,7 @@ from typing import BinaryIO
 from owlbound.store import sniffing
 from owlbound.store.decoding import utf8_chunks
 from owlbound.store.errors import OwlboundError, SyntaxProblem
+from owlbound.store.limits import DEFAULT_LIMITS, Limits
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,16 +28,22 @@ class Source:
     data: bytes | None = field(default=None, repr=False)
     media_type: str | None = None
     base: str | None = None
+    limits: Limits = DEFAULT_LIMITS
 
     @classmethod
-    def of_path(cls, path: Path) -> Source:
-        return cls(str(path), path=path, base=Path(os.path.abspath(path)).as_uri())
+    def of_path(cls, path: Path, limits: Limits = DEFAULT_LIMITS) -> Source:
+        return cls(str(path), path=path, base=Path(os.path.abspath(path)).as_uri(), limits=limits)
 
     @classmethod
     def of_bytes(
-        cls, name: str, data: bytes, media_type: str | None = None, base: str | None = None
+        cls,
+        name: str,
+        data: bytes,
+        media_type: str | None = None,
+        base: str | None = None,
+        limits: Limits = DEFAULT_LIMITS,
     ) -> Source:
-        return cls(name, data=data, media_type=media_type, base=base)
+        return cls(name, data=data, media_type=media_type, base=base, limits=limits)
 
     @property
     def hint(self) -> sniffing.Syntax | None:
@@ -64,12 +71,12 @@ class Source:
                         yield copy
 
 
-def expand(paths: Sequence[str]) -> list[Source]:
+def expand(paths: Sequence[str], limits: Limits = DEFAULT_LIMITS) -> list[Source]:
     """The sources that the paths name. One that is named twice is given once."""
     sources: dict[Path | None, Source] = {}
     for given in paths:
         if given == "-":
-            sources[None] = Source("standard input", base=(Path.cwd() / "stdin").as_uri())
+            sources[None] = Source("standard input", base=(Path.cwd() / "stdin").as_uri(), limits=limits)
             continue
         if not os.path.exists(given):
             raise OwlboundError(f"{given}: no such file or folder")
@@ -78,7 +85,7 @@ def expand(paths: Sequence[str]) -> list[Source]:
         if not found:
             raise OwlboundError(f"{given}: no RDF files ({', '.join(sniffing.EXTENSIONS)}) in this folder")
         for file in found:
-            sources.setdefault(file.resolve(), Source.of_path(file))
+            sources.setdefault(file.resolve(), Source.of_path(file, limits))
     return list(sources.values())
 
 
