@@ -50,18 +50,17 @@ class Changes:
 
     def open(self, table: str) -> None:
         """Make the table one that can be changed."""
-        if table not in self._changed:
-            self._changed.add(table)
-            stored = f"SELECT * FROM stored.{table}"
-            kept = (
-                stored
-                if table in _WITH_TEXT
-                else f"{stored} ANTI JOIN {table}_removed USING ({self._key(table)})"
-            )
-            self._db.run(
-                f"""CREATE TABLE {table}_added AS {stored} LIMIT 0; CREATE TABLE {table}_removed AS {stored} LIMIT 0;
-                    CREATE OR REPLACE VIEW {table} AS {kept} UNION ALL SELECT * FROM {table}_added"""
-            )
+        if table in self._changed:
+            return
+        self._changed.add(table)
+        kept = stored = f"SELECT * FROM stored.{table}"
+        if table not in _WITH_TEXT:
+            kept += f" ANTI JOIN {table}_removed USING ({self._key(table)})"
+        self._db.run(
+            f"""CREATE TABLE {table}_added AS {stored} LIMIT 0;
+                CREATE TABLE {table}_removed AS {stored} LIMIT 0;
+                CREATE OR REPLACE VIEW {table} AS {kept} UNION ALL SELECT * FROM {table}_added"""
+        )
 
     def _key(self, table: str) -> str:
         return ", ".join(self._columns[table])

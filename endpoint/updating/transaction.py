@@ -1,4 +1,4 @@
-"""One update request. Its versions stay drafts until the last is committed, so it happens whole or not at all."""
+"""One update request. Only its last version is committed, so it happens whole or not at all."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Keeps a chased model a model: forgets the choices about what has changed, and repairs what is then violated."""
+"""Keeps a chased model a model: forgets the choices about what has changed, and repairs the damage."""
 
 from __future__ import annotations
 
@@ -126,7 +126,7 @@ class Model:
                     raise Contradiction("a model needs a merge")
 
     def _add_witnesses(self, node: int, form: AtLeast) -> None:
-        """An existential that recurs below its own witnesses takes those again, so that the model is finite."""
+        """An existential that recurs below its own witnesses takes those again, to keep the model finite."""
         if form.filler in self._theory.ranges:
             raise NeedsRebuild("a model needs a new data value")
         ancestors = self._ancestors.get(node, {})

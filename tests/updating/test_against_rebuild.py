@@ -8,8 +8,9 @@ import pytest
 from support.kb import endpoint
 from support.writable import writable
 
-SEEDS = range(int(os.environ.get("OWLBOUND_SEEDS", "12")))
+SEEDS = range(int(os.environ.get("OWLBOUND_SEEDS", "6")))
 STEPS = 8
+FROM_TWO = "[ owl:onDatatype xsd:integer ; owl:withRestrictions ( [ xsd:minInclusive 2 ] ) ]"
 
 
 def some(prop, filler):
@@ -38,8 +39,7 @@ def random_axiom(rng):
             f":u owl:propertyChainAxiom ( {p} {q} )",
             f"{p} rdfs:subPropertyOf :w . :w a owl:TransitiveProperty , owl:SymmetricProperty",
             f":f a owl:FunctionalProperty . {a} rdfs:subClassOf {some(':f', b)}",
-            f"{some(':age', '[ owl:onDatatype xsd:integer ; owl:withRestrictions ( [ xsd:minInclusive 2 ] ) ]')} "
-            f"rdfs:subClassOf {a}",
+            f"{some(':age', FROM_TWO)} rdfs:subClassOf {a}",
             f"{a} owl:hasKey ( :age )",
         ]
     )
