@@ -50,8 +50,16 @@ class RandomQuestions:
             self._class_template: 2,
             self._property_template: 0.5,
         }
+        return self._question(self._random.choices(list(kinds), list(kinds.values()))[0])
+
+    def draw_join(self):
+        """A query that does not roll up as it is written, or that selects data values."""
+        selects_values = self._knowledge.has_data and self._random.random() < 0.4
+        return self._question(self._values if selects_values else self._cycle)
+
+    def _question(self, make):
         self._definitions = []
-        text, counterexamples = self._random.choices(list(kinds), list(kinds.values()))[0]()
+        text, counterexamples = make()
         return Question(text, counterexamples, self._definitions)
 
     def _marker(self, individual):
@@ -133,6 +141,37 @@ class RandomQuestions:
             return f"ASK {{ {' . '.join(triples)} }}", {"": (THING, _not(concept))}
         concept = self._subtree("?x", 2, triples, is_root=True)
         return self._members(" . ".join(triples), concept)
+
+    def _values(self):
+        data = self._random.choice(DATA)
+        stated = {
+            node(fact[3]): fact[3] for fact in self._knowledge.axioms if fact[0] == "DataPropertyAssertion"
+        }
+        rows = {
+            _row(x, text): (x, _not(("DataHasValue", data, value)))
+            for x, (text, value) in product(self._individuals, stated.items())
+        }
+        return f"SELECT DISTINCT ?x ?v {{ ?x {data} ?v FILTER (?v IN ({', '.join(stated)})) }}", rows
+
+    def _cycle(self):
+        """Its cycle folds onto one of its links or is a loop, so that a class says the same."""
+        random, knowledge = self._random, self._knowledge
+        lead, into = self._step(knowledge.role())
+        text, along = self._path() if random.random() < 0.3 else self._step(knowledge.role())
+        triples = [f"_:near {text} _:far"]
+        near, far = (self._subtree(term, 0, triples, is_root=False) for term in ("_:near", "_:far"))
+        shape = random.choice(("square", "twice", "loop"))
+        if shape == "square":
+            triples.append(f"_:near {text} _:far2 . _:near2 {text} _:far2, _:far")
+        elif shape == "twice":
+            triples.append(f"_:near (({text})|{random.choice(ROLES)}) _:far")
+        else:
+            triples.append(f"_:far {ROLES[0]} _:far")
+            far = _all(far, ("ObjectHasSelf", ROLES[0]))
+        pattern, concept = " . ".join(triples), _all(near, along(far))
+        if random.random() < 0.25:
+            return f"ASK {{ {pattern} }}", {"": (THING, _not(concept))}
+        return self._members(f"?x {lead} _:near . {pattern}", into(concept))
 
     def _subtree(self, term, depth, triples, is_root):
         random, parts = self._random, []
