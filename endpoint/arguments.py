@@ -15,9 +15,9 @@ COMMANDS = {
     "query": "answer one query",
     "load": "add files to a store, and bring its bounds up to date",
     "check": "report profile, consistency and the size of each bound; exit status 1 if inconsistent",
-    "export": "write the data, a bound, or the upper bound's ontology as RDF",
+    "export": "write the data, a bound, the upper bound's ontology, or the DL-Lite entailment set as RDF",
 }
-EXPORTS = ("asserted", "lower", "upper", "upper-ontology")
+EXPORTS = ("asserted", "lower", "upper", "upper-ontology", "dl-lite")
 TABLE_FORMAT_NAMES = ("json", "xml", "csv", "tsv")
 GRAPH_FORMAT_NAMES = ("turtle", "ntriples", "rdfxml", "jsonld", "nquads", "trig")
 
