@@ -32,6 +32,7 @@ class RandomKnowledge:
         self.axioms += [self._data_axiom() for _ in range(random.randint(0, 2) * self.has_data)]
         self.axioms += [self._key()] if self._chance(0.15) else []
         self.axioms += self._repeated_shapes() if is_large else []
+        self.axioms += self._argument_by_cases() if self._chance(0.35) else []
         facts = random.randint(0, 3) if is_large else random.randint(3, 8)
         self.axioms += [self._fact(self.individuals) for _ in range(facts)]
         kinds = {"Class": CLASSES, "ObjectProperty": ROLES, "DataProperty": DATA * self.has_data}
@@ -173,6 +174,22 @@ class RandomKnowledge:
                 (0.5, lambda: ("DisjointUnion", *self._random.sample(CLASSES, 3))),
             ]
         )
+
+    def _argument_by_cases(self):
+        """Either case of an individual bears on its neighbour, which chance alone seldom brings about."""
+        result, role, cases = (
+            self._one(*CLASSES),
+            self._one(*ROLES),
+            self._two(self.concept, self._one(0, 0, 1)),
+        )
+        is_forward = self._chance(0.5)
+        passed = ("ObjectAllValuesFrom", role if is_forward else inverse(role), result)
+        axioms = [("SubClassOf", case, passed) for case in cases if self._chance(0.9)]
+        for _ in range(max(1, len(self.individuals) // 2)):
+            ends = self._random.sample(self.individuals, 2)
+            axioms.append(("ClassAssertion", ("ObjectUnionOf", *cases), ends[0]))
+            axioms.append(("ObjectPropertyAssertion", role, *(ends if is_forward else reversed(ends))))
+        return axioms
 
     def _data_axiom(self):
         data = self._one(*DATA, DATA[0])
