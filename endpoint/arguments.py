@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+import os
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
 from owlbound.endpoint.answering.request import ANSWERS, BLANK, CERTAIN, EXISTENTIAL
-from owlbound.endpoint.settings import SETTINGS
+from owlbound.endpoint.settings import SETTINGS, Setting, size, size_in_words
 
 COMMANDS = {
     "serve": "serve a SPARQL endpoint",
@@ -30,7 +31,10 @@ def parse_arguments(words: Sequence[str]) -> Namespace:
         _define(name, commands.add_parser(name, help=summary, description=summary))
     if words and words[0] in COMMANDS:
         # Only a parser without subcommands lets files stand on both sides of a flag.
-        return commands.choices[words[0]].parse_intermixed_args(words[1:], Namespace(command=words[0]))
+        chosen = commands.choices[words[0]]
+        arguments = chosen.parse_intermixed_args(words[1:], Namespace(command=words[0]))
+        _fill_in_settings(arguments, chosen)
+        return arguments
     return parser.parse_args(words)
 
 
@@ -95,13 +99,37 @@ def _define_query(parser: ArgumentParser) -> None:
 
 
 def _define_settings(command: str, parser: ArgumentParser) -> None:
+    """Defaults are filled in after parsing, so that nothing from the environment can reach ``--help``."""
+    group = parser.add_argument_group("settings", "--some-name can also be set as OWLBOUND_SOME_NAME")
     for setting in SETTINGS:
         if command not in setting.commands:
             continue
-        text = setting.help if setting.default is None else f"{setting.help} (default: {setting.default})"
+        text = _help(setting)
         if setting.parse is None:
-            parser.add_argument(
-                setting.flag, action=BooleanOptionalAction, default=setting.default, help=text
+            group.add_argument(setting.flag, action=BooleanOptionalAction, help=text)
+            continue
+        kind = setting.parse.__name__.partition("_")[0].upper().replace("STR", setting.name.upper())
+        if setting.is_list:
+            group.add_argument(
+                setting.flag, type=setting.parse, action="extend", nargs="+", metavar=kind, help=text
             )
         else:
-            parser.add_argument(setting.flag, type=setting.parse, default=setting.default, help=text)
+            group.add_argument(setting.flag, type=setting.parse, metavar=kind, help=text)
+
+
+def _help(setting: Setting) -> str:
+    default = setting.default
+    if default is None or setting.is_list:
+        return setting.help
+    shown = size_in_words(default) if setting.parse is size and isinstance(default, int) else default
+    return f"{setting.help} (default: {shown})"
+
+
+def _fill_in_settings(arguments: Namespace, parser: ArgumentParser) -> None:
+    for setting in SETTINGS:
+        if arguments.command in setting.commands and getattr(arguments, setting.name) is None:
+            text = os.environ.get(setting.variable)
+            try:
+                setattr(arguments, setting.name, setting.from_environment(text) if text else setting.default)
+            except (ArgumentTypeError, ValueError) as error:
+                parser.error(f"{setting.variable}: {error}")

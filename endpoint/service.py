@@ -18,7 +18,7 @@ from owlbound.endpoint.indexing import Indexer, is_small
 from owlbound.endpoint.status import status_of
 from owlbound.endpoint.updating.transaction import Transaction, UpdateRequest
 from owlbound.endpoint.versions import Versions
-from owlbound.endpoint.workers import Argument, Job, Outcome, Workers
+from owlbound.endpoint.workers import DEFAULT_WORKER_LIMITS, Argument, Job, Outcome, WorkerLimits, Workers
 from owlbound.reasoning.advancing import advance
 from owlbound.reasoning.building import ensure_index
 from owlbound.reasoning.settling import decide_consistency
@@ -55,7 +55,7 @@ class Service:
         writing: Writing | None,
     ) -> None:
         self.versions = Versions(version)
-        self._workers, self._spill, self._reasoning_timeout, self._writing = (
+        self.workers, self._spill, self._reasoning_timeout, self._writing = (
             workers,
             spill,
             reasoning_timeout,
@@ -81,7 +81,7 @@ class Service:
         """On the current version, or on one that the caller holds."""
         held = self.versions.hold(version)
         try:
-            return self._workers.run(held, job, argument, timeout)
+            return self.workers.run(held, job, argument, timeout)
         except TimedOut as error:
             if self._indexer.failure:
                 raise TimedOut(f"{error}; the index could not be built: {self._indexer.failure}") from error
@@ -164,12 +164,16 @@ def _refuse_new_clashes(old: Version, new: Version, seconds: float) -> None:
 
 @contextmanager
 def serving(
-    version: Version, workers: int, reasoning_timeout: float | None, writing: Writing | None = None
+    version: Version,
+    workers: int,
+    reasoning_timeout: float | None,
+    writing: Writing | None = None,
+    limits: WorkerLimits = DEFAULT_WORKER_LIMITS,
 ) -> Iterator[Service]:
     """Without ``reasoning_timeout``, consistency is checked only by a query that needs a model."""
     with ExitStack() as stack:
         spill = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="owlbound-")))
-        pool = stack.enter_context(closing(Workers(workers, spill)))
+        pool = stack.enter_context(closing(Workers(workers, spill, limits)))
         service = stack.enter_context(closing(Service(version, pool, spill, reasoning_timeout, writing)))
         service.start()
         yield service

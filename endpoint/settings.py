@@ -3,9 +3,23 @@
 from __future__ import annotations
 
 import math
+import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from dataclasses import dataclass
+
+from owlbound.store.errors import OwlboundError
+from owlbound.store.fetching import AllowList
+from owlbound.store.limits import DEFAULT_LIMITS
+
+MAX_DEPTH = 100
+MAX_REQUEST_BYTES = 64 << 20
+MAX_REMOTE_BYTES = 256 << 20
+QUEUE = 32
+WORKER_QUERIES = 1000
+
+_UNITS = "KMGT"
+_EVERY_COMMAND = ("serve", "query", "load", "check", "export")
 
 
 def port(text: str) -> int:
@@ -27,6 +41,59 @@ def seconds(text: str) -> float:
     return float(text)
 
 
+def count_or_zero(text: str) -> int:
+    if int(text) < 0:
+        raise ArgumentTypeError(f"must be at least 0, not {text}")
+    return int(text)
+
+
+def size(text: str) -> int:
+    found = re.fullmatch(rf"(\d+) ?(?:([{_UNITS}])I?)?B?", text.upper())
+    if not found or not int(found[1]):
+        raise ArgumentTypeError(f"must be a size such as 4096, 64M or 2G, not {text}")
+    return int(found[1]) << (10 * (_UNITS.index(found[2]) + 1) if found[2] else 0)
+
+
+def size_in_words(size: int) -> str:
+    for power in range(len(_UNITS), 0, -1):
+        if size % 1024**power == 0:
+            return f"{size // 1024**power}{_UNITS[power - 1]}"
+    return str(size)
+
+
+def switch(text: str) -> bool:
+    if text.lower() not in ("1", "true", "yes", "on", "0", "false", "no", "off"):
+        raise ArgumentTypeError(f"must be true or false, not {text}")
+    return text.lower() in ("1", "true", "yes", "on")
+
+
+def token(text: str) -> str:
+    if not re.fullmatch(r"[!-~]+", text):
+        raise ArgumentTypeError("a token is one or more ASCII characters, with no spaces")
+    return text
+
+
+def origin(text: str) -> str:
+    if not re.fullmatch(r"\*|[a-z][a-z0-9+.-]*://[^/\s?#@*]+/?", text.lower()):
+        raise ArgumentTypeError(f"an origin is * or like https://example.org:8443, not {text}")
+    # A browser leaves the scheme's own port out.
+    return re.sub(r"^(http://.*):80$|^(https://.*):443$", r"\1\2", text.lower().removesuffix("/"))
+
+
+def host_name(text: str) -> str:
+    if not re.fullmatch(r"[\w.-]+", text):
+        raise ArgumentTypeError(f"must be a host name, without a scheme or a port, not {text}")
+    return text.lower().removesuffix(".")
+
+
+def prefix(text: str) -> str:
+    try:
+        AllowList([text])
+    except OwlboundError as error:
+        raise ArgumentTypeError(str(error)) from error
+    return text
+
+
 @dataclass(frozen=True, slots=True)
 class Setting:
     """Without ``parse`` it is a switch, which also has a ``--no-`` form."""
@@ -36,6 +103,17 @@ class Setting:
     help: str
     commands: tuple[str, ...]
     parse: Callable[[str], object] | None = None
+    is_list: bool = False
+
+    @property
+    def variable(self) -> str:
+        return f"OWLBOUND_{self.name.upper()}"
+
+    def from_environment(self, text: str) -> object:
+        parse = self.parse or switch
+        return (
+            [parse(word) for word in text.replace(",", " ").split()] if self.is_list else parse(text.strip())
+        )
 
     @property
     def flag(self) -> str:
@@ -62,4 +140,62 @@ SETTINGS = (
     Setting("allow_updates", False, "accept SPARQL updates and Graph Store writes", ("serve",)),
     Setting("reject_inconsistent", False, "refuse an update that makes the data inconsistent", ("serve",)),
     Setting("workers", 4, "the most queries that run at once, each in a process", ("serve",), count),
+    Setting(
+        "queue", QUEUE, "the most queries, and the most updates, that may wait", ("serve",), count_or_zero
+    ),
+    Setting("worker_queries", WORKER_QUERIES, "replace a worker after so many queries", ("serve",), count),
+    Setting(
+        "query_memory",
+        None,
+        "the most resident memory of one worker (default: half of the machine's)",
+        ("serve", "query"),
+        size,
+    ),
+    Setting("max_request_size", MAX_REQUEST_BYTES, "the largest body of a request", ("serve",), size),
+    Setting("max_depth", MAX_DEPTH, "the deepest nesting in a query or an update", ("serve", "query"), count),
+    Setting(
+        "max_decompressed_size",
+        DEFAULT_LIMITS.decompressed_bytes,
+        "the most that one compressed file or body may unpack to",
+        _EVERY_COMMAND,
+        size,
+    ),
+    Setting(
+        "max_entity_size",
+        DEFAULT_LIMITS.entity_bytes,
+        "the most that the XML entities of one file or body may expand to",
+        _EVERY_COMMAND,
+        size,
+    ),
+    Setting(
+        "allow_remote",
+        (),
+        "addresses that SERVICE, LOAD and owl:imports may fetch from",
+        _EVERY_COMMAND,
+        prefix,
+        is_list=True,
+    ),
+    Setting("max_remote_size", MAX_REMOTE_BYTES, "the largest body that is fetched", _EVERY_COMMAND, size),
+    Setting("write_token", None, "the token that writes need; required beyond loopback", ("serve",), token),
+    Setting("read_token", None, "the token for every route but /health", ("serve", "query"), token),
+    Setting(
+        "cors",
+        (),
+        "origins whose pages may use the server; * lets any read",
+        ("serve",),
+        origin,
+        is_list=True,
+    ),
+    Setting(
+        "allow_host",
+        (),
+        "further names of a loopback server, such as a proxy's",
+        ("serve",),
+        host_name,
+        is_list=True,
+    ),
+    Setting("request_log", False, "log each request to standard error", ("serve",)),
+    Setting(
+        "shutdown_timeout", 90, "the most seconds to wait for requests when stopping", ("serve",), seconds
+    ),
 )

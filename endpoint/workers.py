@@ -6,19 +6,25 @@ import gc
 import logging
 import multiprocessing
 import os
+import shutil
 import signal
 import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
 
-from owlbound.endpoint.answering.request import TimedOut
+import duckdb
+import psutil
+
+from owlbound.endpoint.answering.request import Busy, OutOfMemory, Request, TimedOut
 from owlbound.endpoint.answering.snapshot import Snapshot
+from owlbound.endpoint.settings import QUEUE, WORKER_QUERIES
 from owlbound.store.database import Database
 from owlbound.store.errors import OwlboundError
 from owlbound.store.version import Version
@@ -30,11 +36,24 @@ Outcome = TypeVar("Outcome")
 Job = Callable[[Snapshot, Argument], Outcome]
 
 _GRACE_SECONDS = 1.0  # a query that stops by itself gets this long to hand over what it has
-_RECURSION_LIMIT = 5000
+_WATCH_SECONDS = 0.05
+_DUCKDB_SHARE = 0.5  # of a worker's memory; beyond it DuckDB spills to disk
+_BLOATED_SHARE = 0.75  # a worker that keeps this much would get the next query killed
+RECURSION_LIMIT = 5000
 
 # A fork of a process that has run DuckDB or Oxigraph is unsafe, so children come from a clean template.
 PROCESSES = multiprocessing.get_context("forkserver")
 PROCESSES.set_forkserver_preload(["owlbound.endpoint.answering.report", __name__])
+
+
+@dataclass(frozen=True, slots=True)
+class WorkerLimits:
+    memory_bytes: int | None = None  # of each; by default, half of the machine's
+    queue: int = QUEUE
+    queries: int = WORKER_QUERIES
+
+
+DEFAULT_WORKER_LIMITS = WorkerLimits()
 
 
 class Crashed(Exception):
@@ -54,22 +73,31 @@ def follow_parent() -> None:
     threading.Thread(target=wait, daemon=True).start()
 
 
-def _serve(pipe: Connection, spill: Path) -> None:
+def _out_of_memory(memory: int) -> OutOfMemory:
+    return OutOfMemory(f"the query was stopped at the memory limit of {memory >> 20} MiB (--query-memory)")
+
+
+def _serve(pipe: Connection, spill: Path, memory: int) -> None:
     follow_parent()
-    sys.setrecursionlimit(_RECURSION_LIMIT)
+    sys.setrecursionlimit(RECURSION_LIMIT)
     snapshot: Snapshot | None = None
     with suppress(EOFError):
         while True:
             version, job, argument = pipe.recv()
+            pipe.send(None)  # the receipt
             try:
                 if snapshot is None or snapshot.version != version:
                     if snapshot:
                         snapshot.db.close()
                     snapshot = None
-                    snapshot = Snapshot(version, Database(spill / str(os.getpid())))
+                    db = Database(spill / str(os.getpid()), int(memory * _DUCKDB_SHARE))
+                    snapshot = Snapshot(version, db)
                 pipe.send(job(snapshot, argument))
             except OwlboundError as error:
                 pipe.send(error)
+            except (MemoryError, duckdb.OutOfMemoryException):
+                pipe.send(_out_of_memory(memory))
+                return
             except Exception:
                 pipe.send(Crashed(traceback.format_exc()))
                 return
@@ -77,60 +105,116 @@ def _serve(pipe: Connection, spill: Path) -> None:
             gc.collect(0)
 
 
+class _NeverStarted(Crashed):
+    """The worker was dead before it got the job."""
+
+
 class _Worker:
-    def __init__(self, spill: Path) -> None:
-        self.pipe, theirs = PROCESSES.Pipe()
+    def __init__(self, spill: Path, memory: int) -> None:
+        self._pipe, theirs = PROCESSES.Pipe()
         with closing(theirs):
-            self._process = PROCESSES.Process(target=_serve, args=(theirs, spill), daemon=True)
+            self._process = PROCESSES.Process(target=_serve, args=(theirs, spill, memory), daemon=True)
             self._process.start()
+        self._spill, self._memory = spill / str(self._process.pid), memory
+        self.queries = 0
+
+    @property
+    def resident_bytes(self) -> int:
+        try:
+            return psutil.Process(self._process.pid).memory_info().rss
+        except psutil.NoSuchProcess:
+            return 0
+
+    def ask(self, message: object, end: float, timeout: float) -> Any:
+        self.queries += 1
+        failure: type[Crashed] = _NeverStarted
+        try:
+            self._pipe.send(message)
+            self._receive(end, timeout)
+            failure = Crashed
+            return self._receive(end, timeout)
+        except (EOFError, ConnectionError) as error:
+            raise failure("the process that ran the query died") from error
+
+    def _receive(self, end: float, timeout: float) -> Any:
+        while not self._pipe.poll(_WATCH_SECONDS):
+            if time.monotonic() >= end:
+                raise TimedOut(f"the query was stopped before it had any answer (timeout {timeout:g} s)")
+            if self.resident_bytes > self._memory:
+                raise _out_of_memory(self._memory)
+        return self._pipe.recv()
 
     def kill(self) -> None:
         self._process.kill()
         self._process.join()
         self._process.close()
-        self.pipe.close()
+        self._pipe.close()
+        if self._spill.exists():
+            shutil.rmtree(self._spill)
 
 
 class Workers:
-    def __init__(self, most: int, spill: Path) -> None:
-        self._spill = spill
+    def __init__(self, most: int, spill: Path, limits: WorkerLimits = DEFAULT_WORKER_LIMITS) -> None:
+        self._most, self._spill, self._limits = most, spill, limits
+        self._memory = limits.memory_bytes or psutil.virtual_memory().total // 2
         self._slots = threading.BoundedSemaphore(most)
         self._idle: list[_Worker] = []  # the one used last is warmest, and goes first
+        self._lock = threading.Lock()
+        self.admitted = 0  # running or waiting
 
     def run(
         self, version: Version, job: Job[Argument, Outcome], argument: Argument, timeout: float
     ) -> Outcome:
-        end = time.monotonic() + timeout + _GRACE_SECONDS
-        if not self._slots.acquire(timeout=timeout):
-            raise TimedOut(f"every worker was busy for the whole timeout of {timeout:g} s")
-        try:
-            reply = self._exchange((version, job, argument), end, timeout)
-        finally:
-            self._slots.release()
+        start = time.monotonic()
+        with self._slot(timeout):
+            waited = time.monotonic() - start
+            given = replace(argument, waited=waited) if isinstance(argument, Request) else argument
+            reply = self._exchange((version, job, given), start + timeout + _GRACE_SECONDS, timeout)
         if isinstance(reply, Exception):
             raise reply
         return reply  # type: ignore[no-any-return]
 
-    def _exchange(self, message: object, end: float, timeout: float) -> Any:
+    @contextmanager
+    def _slot(self, timeout: float) -> Iterator[None]:
+        with self._lock:
+            if self.admitted >= self._most + self._limits.queue:
+                raise Busy(
+                    f"too many queries at once (--workers {self._most}, --queue {self._limits.queue}); "
+                    "try again shortly"
+                )
+            self.admitted += 1
         try:
-            worker = self._idle.pop()
-        except IndexError:
-            worker = _Worker(self._spill)
-        is_reusable = False
-        try:
-            worker.pipe.send(message)
-            if not worker.pipe.poll(max(0.0, end - time.monotonic())):
-                raise TimedOut(f"the query was stopped before it had any answer (timeout {timeout:g} s)")
-            reply = worker.pipe.recv()
-            is_reusable = not isinstance(reply, Crashed)
-            return reply
-        except (EOFError, ConnectionError) as error:
-            raise Crashed("the process that ran the query died") from error
+            if not self._slots.acquire(timeout=timeout):
+                raise Busy(f"every worker was busy for the whole timeout of {timeout:g} s")
+            try:
+                yield
+            finally:
+                self._slots.release()
         finally:
-            if is_reusable:
-                self._idle.append(worker)
-            else:
-                worker.kill()
+            with self._lock:
+                self.admitted -= 1
+
+    def _exchange(self, message: object, end: float, timeout: float) -> Any:
+        while True:
+            with self._lock:
+                idle = self._idle.pop() if self._idle else None
+            worker, is_reusable = idle or _Worker(self._spill, self._memory), False
+            try:
+                reply = worker.ask(message, end, timeout)
+                is_reusable = not isinstance(reply, Crashed | OutOfMemory) and self._is_fit(worker)
+                return reply
+            except _NeverStarted:
+                if idle is None:
+                    raise
+                log.warning("an idle worker has died, and is replaced")
+            finally:
+                if is_reusable:
+                    self._idle.append(worker)
+                else:
+                    worker.kill()
+
+    def _is_fit(self, worker: _Worker) -> bool:
+        return worker.queries < self._limits.queries and worker.resident_bytes < self._memory * _BLOATED_SHARE
 
     def close(self) -> None:
         while self._idle:

@@ -1,5 +1,7 @@
 """The names of the graphs that Owlbound keeps beside the user's."""
 
+from owlbound.store.errors import OwlboundError
+
 RESERVED_PREFIX = "urn:owlbound:"
 
 # In Oxigraph each holds only what the ones before it lack, because a default graph made of several
@@ -7,3 +9,7 @@ RESERVED_PREFIX = "urn:owlbound:"
 UNION = f"<{RESERVED_PREFIX}union>"  # triples of the user's named graphs that the default graph lacks
 LOWER = f"<{RESERVED_PREFIX}lower>"
 UPPER = f"<{RESERVED_PREFIX}upper>"
+
+
+class NoSuchGraph(OwlboundError):
+    pass

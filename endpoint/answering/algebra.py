@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from owlbound.endpoint.answering.basic import ALL_DISTINCT_ROWS, USER_GRAPH, BasicPatterns, Place
+from owlbound.endpoint.answering.federation import Federation
 from owlbound.endpoint.answering.request import Refused
 from owlbound.endpoint.answering.sides import TRUE, Sides, combined, optional
 from owlbound.endpoint.answering.tables import Tables
@@ -44,13 +45,27 @@ def spelt_out(query: tree.Query) -> tree.Query:
     return replace(query, body=body)
 
 
+def _unknown_endpoint(variable: str) -> Refused:
+    return Refused(
+        f"SERVICE {variable} is refused: what comes before it in its group must bind it in every row, "
+        "outside EXISTS and GRAPH, in a query without RAND, NOW, BNODE or UUIDs"
+    )
+
+
 class Algebra:
     """``count`` evaluates a pattern. Both sides having as many rows shows that they are the same."""
 
     def __init__(
-        self, basics: BasicPatterns, tables: Tables, count: Callable[[Pattern], int], is_volatile: bool
+        self,
+        basics: BasicPatterns,
+        tables: Tables,
+        federation: Federation,
+        count: Callable[[Pattern], int],
+        values_of: Callable[[Pattern, str], set[str | None]],
+        is_volatile: bool,
     ) -> None:
-        self._basics, self._tables, self._count, self._is_volatile = basics, tables, count, is_volatile
+        self._basics, self._tables, self._federation = basics, tables, federation
+        self._count, self._values_of, self._is_volatile = count, values_of, is_volatile
 
     def pattern(self, node: Pattern, place: Place) -> Sides[Pattern]:
         match node:
@@ -60,7 +75,9 @@ class Algebra:
                 return Sides.exactly(lambda: node)
             case tree.Join(left, right):
                 first = self.pattern(left, place)
-                return combined(tree.Join, [first, self.pattern(right, self._basics.binding(left, place))])
+                return combined(
+                    tree.Join, [first, self._after(first, right, self._basics.binding(left, place))]
+                )
             case tree.Union(branches):
                 return combined(
                     lambda *each: tree.Union(each), [self.pattern(branch, place) for branch in branches]
@@ -72,7 +89,7 @@ class Algebra:
             case tree.LeftJoin(left, right, condition):
                 first = self.pattern(left, place)
                 beside = self._basics.binding(left, place)
-                second, test = self.pattern(right, beside), self.condition(condition or TRUE, beside)
+                second, test = self._after(first, right, beside), self.condition(condition or TRUE, beside)
                 return optional(first, second, test, self._tables.variable())
             case tree.Filter(inner, condition):
                 rows = self.pattern(inner, place)
@@ -93,9 +110,26 @@ class Algebra:
                 inside = replace(place, graph=USER_GRAPH, is_correlated=True, merged=None, bound_by={})
                 rows = self.pattern(inner, inside)
                 return combined(lambda a: tree.Graph(name, a), [rows])
-            case tree.Service():
-                raise Refused("SERVICE is refused: this server fetches nothing from other addresses")
+            case tree.Service(name):
+                if walk.is_variable(name):
+                    raise _unknown_endpoint(name)
+                given = self._federation.pattern(node, [name])
+                return Sides.exactly(lambda: given)
         return self.select(node, place)
+
+    def _after(self, first: Sides[Pattern], node: Pattern, place: Place) -> Sides[Pattern]:
+        """A pattern that is joined to ``first``, which may bind the endpoint of a SERVICE."""
+        if not (isinstance(node, tree.Service) and walk.is_variable(node.name)):
+            return self.pattern(node, place)
+        if place.is_correlated or self._is_volatile:
+            raise _unknown_endpoint(node.name)
+        endpoints = self._values_of(first.lower(), node.name)
+        if not first.is_exact:
+            endpoints |= self._values_of(first.upper(), node.name)
+        if None in endpoints:
+            raise _unknown_endpoint(node.name)
+        given = self._federation.pattern(node, sorted(filter(None, endpoints)))
+        return Sides.exactly(lambda: given)
 
     def condition(self, expression: Expression, place: Place) -> Sides[Expression]:
         """The lower side is true only where the condition certainly is, the upper wherever it may be."""

@@ -14,7 +14,8 @@ from owlbound.endpoint.answering import results
 from owlbound.endpoint.answering.algebra import VOLATILE, Algebra, spelt_out
 from owlbound.endpoint.answering.basic import ENTAILED, UNENTAILED, USER_GRAPH, BasicPatterns, Place
 from owlbound.endpoint.answering.direct import direct_result, is_direct
-from owlbound.endpoint.answering.request import Answer, Request, TimedOut
+from owlbound.endpoint.answering.federation import Federation
+from owlbound.endpoint.answering.request import Answer, NotAcceptable, Request, TimedOut
 from owlbound.endpoint.answering.results import Result
 from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.endpoint.answering.tables import Tables
@@ -71,19 +72,30 @@ def evaluating(snapshot: Snapshot, request: Request, trace: bool = False) -> Ite
 
 def answer(snapshot: Snapshot, request: Request) -> Answer:
     with evaluating(snapshot, request) as evaluation:
+        media_type = _media_type(request, evaluation.query.form)
         outcome = evaluation.outcome()
-        result = outcome.result(request.answers)
-        media_type = request.graph_format if results.is_graph(result) else request.table_format
-        body = results.serialise(result, media_type, evaluation.query.prefixes)
-    return Answer(body, media_type, outcome.guarantee(request.answers), snapshot.kb.consistency)
+        body = results.serialise(outcome.result(request.answers), media_type, evaluation.query.prefixes)
+    guarantee = outcome.guarantee(request.answers)
+    is_lasting = guarantee == modes.EXACT and evaluation.is_repeatable
+    return Answer(body, media_type, guarantee, snapshot.kb.consistency, is_lasting)
+
+
+def _media_type(request: Request, form: str) -> str:
+    is_table = form in ("SELECT", "ASK")
+    if media_type := request.table_format if is_table else request.graph_format:
+        return media_type
+    raise NotAcceptable.but((results.TABLE_FORMATS if is_table else results.GRAPH_FORMATS).values())
 
 
 class Evaluation:
     def __init__(self, snapshot: Snapshot, request: Request, trace: bool) -> None:
         self._snapshot, self._request = snapshot, request
-        self._deadline = Deadline(request.timeout)
+        seconds = request.timeout - request.waited
+        self._deadline = Deadline(seconds)
         snapshot.kb.refresh()
-        query = parse_query(request.text, source=request.source, base=request.base)
+        query = parse_query(
+            request.text, source=request.source, base=request.base, max_depth=request.max_depth
+        )
         self._dataset = request.dataset or query.dataset
         self.query = spelt_out(replace(query, dataset=None))
         self._described = self.query if query.form == "DESCRIBE" else None
@@ -95,9 +107,7 @@ class Evaluation:
             check=request.answers == modes.CERTAIN,
             trace=trace,
             deadline=self._deadline,
-            check_deadline=Deadline(
-                request.timeout - max(request.timeout / 10, min(request.timeout / 3, 0.5))
-            ),
+            check_deadline=Deadline(seconds - max(seconds / 10, min(seconds / 3, 0.5))),
             rewriting=request.rewriting,
             extension=request.extension,
             rolling_up=request.rolling_up,
@@ -106,7 +116,13 @@ class Evaluation:
         is_volatile = any(
             isinstance(node, tree.Call) and node.function in VOLATILE for node in walk.walk(query)
         )
-        self._algebra = Algebra(self.basics, self._tables, self._count, is_volatile)
+        federation = Federation(request.remote, self._tables, self._deadline, query.base)
+        if is_federated := any(isinstance(node, tree.Service) for node in walk.walk(query)):
+            federation.check_enabled()
+        self.is_repeatable = not (is_volatile or is_federated)
+        self._algebra = Algebra(
+            self.basics, self._tables, federation, self._count, self._values_of, is_volatile
+        )
         has_blanks = any(
             str(term).startswith("_") for t in self.query.template for term in (t.subject, t.object)
         )
@@ -242,6 +258,12 @@ class Evaluation:
         assert isinstance(found, pyoxigraph.QuerySolutions)
         return sum(int(row[0].value) for row in found)
 
+    def _values_of(self, pattern: tree.Pattern, variable: str) -> set[str | None]:
+        select = tree.Select(pattern, (tree.Column(variable),), distinct=True)
+        found = self._run(tree.Query("SELECT", select, base=self.query.base))
+        assert isinstance(found, pyoxigraph.QuerySolutions)
+        return {None if row[0] is None else str(row[0]) for row in found}
+
     def _default_graphs(self) -> list[pyoxigraph.NamedNode | pyoxigraph.BlankNode | pyoxigraph.DefaultGraph]:
         graph = self._place.graph
         if graph == USER_GRAPH and self._dataset:
@@ -255,6 +277,8 @@ class Evaluation:
 
     def _run(self, query: tree.Query) -> Result:
         nodes = list(walk.walk(query))
+        if any(isinstance(node, tree.Service) for node in nodes):
+            raise AssertionError("Oxigraph would fetch a SERVICE without asking the allow-list")
         names_graphs = any(isinstance(node, tree.Graph) for node in nodes)
         reads_data = names_graphs or any(isinstance(node, tree.Basic) and node.triples for node in nodes)
         store = self._snapshot.index(self._deadline) if reads_data else pyoxigraph.Store()

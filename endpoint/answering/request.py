@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
+from owlbound.endpoint.settings import MAX_DEPTH, MAX_REMOTE_BYTES
 from owlbound.endpoint.sparql.tree import Dataset
 from owlbound.store.errors import OwlboundError
+from owlbound.store.fetching import AllowList
 
 ANSWERS = CERTAIN, LOWER, UPPER, GAP, ASSERTED = "certain", "lower", "upper", "gap", "asserted"
 EXISTENTIAL = BLANK, UNSELECTED, NOTHING_UNNAMED = "blank", "unselected", "none"
@@ -20,6 +23,28 @@ class TimedOut(OwlboundError):
     pass
 
 
+class Busy(OwlboundError):
+    """The same request may well succeed later."""
+
+
+class OutOfMemory(OwlboundError):
+    pass
+
+
+class NotAcceptable(OwlboundError):
+    @classmethod
+    def but(cls, media_types: Iterable[str]) -> NotAcceptable:
+        return cls(f"this can only be sent as {', '.join(dict.fromkeys(media_types))}")
+
+
+@dataclass(frozen=True, slots=True)
+class Remote:
+    """What may be fetched from other servers."""
+
+    allow: AllowList = field(default_factory=AllowList)
+    most_bytes: int = MAX_REMOTE_BYTES
+
+
 @dataclass(frozen=True, slots=True)
 class Request:
     text: str
@@ -27,6 +52,7 @@ class Request:
     existential: str = BLANK
     timeout: float = 30.0
     dataset: Dataset | None = None  # replaces the query's own
+    # A format is empty if the client accepts none of its kind.
     table_format: str = "application/sparql-results+json"
     graph_format: str = "text/turtle"
     source: str = "query"
@@ -35,6 +61,9 @@ class Request:
     rewriting: bool = True
     extension: bool = True
     rolling_up: bool = True
+    max_depth: int = MAX_DEPTH
+    remote: Remote = field(default_factory=Remote, repr=False)
+    waited: float = 0.0  # the part of the timeout that was spent in the queue
 
     def __post_init__(self) -> None:
         for name, value, allowed in (
@@ -53,3 +82,4 @@ class Answer:
     media_type: str
     guarantee: str
     consistency: str
+    is_lasting: bool = False  # whether it holds for as long as the version and its consistency do

@@ -13,8 +13,10 @@ from owlbound.reasoning.triples import term_text
 from owlbound.store.database import Database
 
 # VALUES cannot hold a blank node, so it travels as an IRI with this prefix.
-_BLANK = "urn:owlbound:blank:"
+BLANK_PREFIX = "urn:owlbound:blank:"
 _UNBOUND = "<urn:owlbound:unbound>"
+
+Row = tuple[str | None, ...]
 
 
 def text_rows(rows: Relation) -> str:
@@ -48,19 +50,26 @@ class Tables:
         return found if rows.variables else [()] * len(found)
 
     def pattern(self, rows: Relation, variables: Sequence[str]) -> tree.Pattern:
-        found = self._fetch(rows)
-        with_blanks = [place for place in range(len(variables)) if any(row[place][0] == "_" for row in found)]
+        return self.values(self._fetch(rows), variables)
+
+    def values(self, found: Sequence[Row], variables: Sequence[str]) -> tree.Pattern:
+        with_blanks = [
+            place for place in range(len(variables)) if any((row[place] or " ")[0] == "_" for row in found)
+        ]
         if not with_blanks:
             return tree.Values(tuple(variables), tuple(found))
         carriers = [self.variable() if place in with_blanks else name for place, name in enumerate(variables)]
         carried = tuple(
-            tuple(f"<{_BLANK}{text[2:]}>" if text[0] == "_" else text for text in row) for row in found
+            tuple(f"<{BLANK_PREFIX}{text[2:]}>" if text and text[0] == "_" else text for text in row)
+            for row in found
         )
-        restore = self._function(_BLANK, lambda iri: pyoxigraph.BlankNode(iri.value.removeprefix(_BLANK)))
+        restore = self._function(
+            BLANK_PREFIX, lambda iri: pyoxigraph.BlankNode(iri.value.removeprefix(BLANK_PREFIX))
+        )
         pattern: tree.Pattern = tree.Values(tuple(carriers), carried)
         for place in with_blanks:
             carrier = carriers[place]
-            has_prefix = tree.Call("STRSTARTS", (tree.Call("STR", (carrier,)), f'"{_BLANK}"'))
+            has_prefix = tree.Call("STRSTARTS", (tree.Call("STR", (carrier,)), f'"{BLANK_PREFIX}"'))
             is_blank = tree.Call("&&", (tree.Call("ISIRI", (carrier,)), has_prefix))
             pattern = tree.Bind(
                 pattern,

@@ -12,11 +12,13 @@ from owlbound.endpoint.answering import request as modes
 from owlbound.endpoint.answering.evaluation import answer
 from owlbound.endpoint.answering.request import Answer, Refused, Request
 from owlbound.endpoint.answering.results import GRAPH_FORMATS, TABLE_FORMATS
+from owlbound.endpoint.commands.limits import remote_of
 from owlbound.endpoint.commands.opening import opened_version
 from owlbound.endpoint.commands.table import as_table
 from owlbound.endpoint.service import serving
 from owlbound.endpoint.sparql import tree
 from owlbound.endpoint.sparql.parser import parse_query, parse_update
+from owlbound.endpoint.workers import WorkerLimits
 from owlbound.reasoning.summary import CONSISTENT, INCONSISTENT
 from owlbound.store.decoding import decode, read_text
 from owlbound.store.errors import OwlboundError, SyntaxProblem
@@ -44,7 +46,9 @@ def run(arguments: Namespace) -> int:
         # Only a query in another process can be stopped when its time runs out.
         with (
             opened_version(arguments, keep_files=False) as version,
-            serving(version, 1, reasoning_timeout=None) as service,
+            serving(
+                version, 1, reasoning_timeout=None, limits=WorkerLimits(arguments.query_memory)
+            ) as service,
         ):
             found = service.run(answer, request, request.timeout)
             prefixes = version.about["prefixes"] | prefixes
@@ -77,12 +81,16 @@ def _read_request(arguments: Namespace) -> Request:
         source=source,
         base=base,
         extension=not arguments.no_extension,
+        max_depth=arguments.max_depth,
+        remote=remote_of(arguments),
     )
 
 
 def _parsed(request: Request) -> tree.Query:
     try:
-        return parse_query(request.text, source=request.source, base=request.base)
+        return parse_query(
+            request.text, source=request.source, base=request.base, max_depth=request.max_depth
+        )
     except SyntaxProblem as problem:
         if _is_update(request):
             raise Refused(
@@ -116,7 +124,7 @@ def _ask_server(arguments: Namespace, request: Request, format_name: str) -> Ans
             "--endpoint asks a server's own data: leave out files, --store and --separate-graphs"
         )
     media_type = request.graph_format if format_name in GRAPH_FORMATS else request.table_format
-    return ask(arguments.endpoint, request, media_type)
+    return ask(arguments.endpoint, request, media_type, arguments.read_token)
 
 
 def _guarantee_line(found: Answer, answers: str) -> str:

@@ -18,13 +18,14 @@ from owlbound.endpoint.answering.request import (
 )
 from owlbound.reasoning.summary import UNKNOWN
 from owlbound.store.errors import OwlboundError
+from owlbound.store.fetching import first_cause
 
 _CONNECT_SECONDS = 10
 _GRACE_SECONDS = 30  # for the server to say that the time ran out, or to send what it found
 _LONGEST_MESSAGE = 500
 
 
-def ask(address: str, request: Request, media_type: str) -> Answer:
+def ask(address: str, request: Request, media_type: str, token: str | None = None) -> Answer:
     url = _query_url(address, request.answers)
     form = {
         # The protocol has no parameter for the base.
@@ -35,12 +36,13 @@ def ask(address: str, request: Request, media_type: str) -> Answer:
         "timeout": str(request.timeout),
     }
     waits = _CONNECT_SECONDS, request.timeout + _GRACE_SECONDS
+    headers = {"Accept": media_type} | ({"Authorization": f"Bearer {token}"} if token else {})
     try:
-        response = requests.post(url, form, headers={"Accept": media_type}, timeout=waits)
+        response = requests.post(url, form, headers=headers, timeout=waits)
     except requests.Timeout as error:
         raise OwlboundError(f"{url} did not answer in time") from error
     except requests.RequestException as error:
-        raise OwlboundError(f"cannot reach {url}: {_first_cause(error)}") from error
+        raise OwlboundError(f"cannot reach {url}: {first_cause(error)}") from error
     if not response.ok:
         message = response.text.strip()[:_LONGEST_MESSAGE]
         raise OwlboundError(f"{url} answered {response.status_code}: {message}")
@@ -69,9 +71,3 @@ def _query_url(address: str, answers: str) -> str:
     elif not path.endswith("/sparql"):
         path += "/sparql"
     return parts._replace(path=path).geturl()
-
-
-def _first_cause(error: BaseException) -> BaseException:
-    while cause := error.__cause__ or error.__context__:
-        error = cause
-    return error

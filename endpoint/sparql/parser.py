@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from lark import Token, UnexpectedToken
 
+from owlbound.endpoint.settings import MAX_DEPTH
 from owlbound.endpoint.sparql.builder import QueryBuilder
 from owlbound.endpoint.sparql.grammar import grammar
 from owlbound.endpoint.sparql.terms import Syntax, Terms
@@ -45,7 +46,9 @@ _PHRASES = {
 }
 
 
-def parse_query(text: str, *, source: str = "query", base: str | None = None, max_depth: int = 100) -> Query:
+def parse_query(
+    text: str, *, source: str = "query", base: str | None = None, max_depth: int = MAX_DEPTH
+) -> Query:
     """``max_depth`` limits the nesting of brackets; ``source`` names the text in errors."""
     return _parse(
         Source(text, source), "query", base, max_depth, lambda terms, root: QueryBuilder(terms).query(root)
@@ -53,7 +56,7 @@ def parse_query(text: str, *, source: str = "query", base: str | None = None, ma
 
 
 def parse_update(
-    text: str, *, source: str = "update", base: str | None = None, max_depth: int = 100
+    text: str, *, source: str = "update", base: str | None = None, max_depth: int = MAX_DEPTH
 ) -> Update:
     """As ``parse_query``, for an update request."""
     return _parse(Source(text, source), "update", base, max_depth, build_update)

@@ -11,7 +11,7 @@ from owlbound.endpoint.sparql.updates import Quad
 from owlbound.store.draft import Draft, TextQuad
 from owlbound.store.errors import OwlboundError
 from owlbound.store.files import Source
-from owlbound.store.graphs import RESERVED_PREFIX
+from owlbound.store.graphs import RESERVED_PREFIX, NoSuchGraph
 from owlbound.store.ingest import DEFAULT_GRAPH
 
 Solution = Mapping[str, str]
@@ -26,11 +26,15 @@ class Ingest:
     only_there: bool = False
 
 
-Operation = updates.Operation | Ingest
+@dataclass(slots=True)
+class Probe:
+    """Changes nothing, but notes whether the graph exists at this point of the transaction."""
+
+    graph: str | None
+    exists: bool = False
 
 
-class NoSuchGraph(OwlboundError):
-    pass
+Operation = updates.Operation | Ingest | Probe
 
 
 def _writable(graph: str | None) -> str | None:
@@ -81,6 +85,8 @@ class Operations:
                 draft.insert(draft.numbered(instantiated(quads, [{}])))
             case updates.DeleteData(quads):
                 draft.delete(draft.numbered(instantiated(quads, [{}])))
+            case Probe(name):
+                operation.exists = draft.has_graph(self._number(name))
             case Ingest():
                 self._ingest(operation)
             case updates.Create(name, silent):

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import logging
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from owlbound.endpoint.answering import request as modes
 from owlbound.endpoint.answering import results
-from owlbound.endpoint.answering.request import Answer, Refused, Request
+from owlbound.endpoint.answering.request import Answer, Refused, Remote, Request
 from owlbound.endpoint.sparql import tree, updates, walk
 from owlbound.endpoint.sparql.writer import write_query
 from owlbound.endpoint.updating.operations import Ingest, Operation, Operations, Solution
@@ -35,6 +36,7 @@ class UpdateRequest:
     timeout: float = 60.0  # for each WHERE clause
     dataset: tree.Dataset | None = None  # like USING, for every operation
     fetch: Callable[[str], Source] = refuse_to_fetch  # for LOAD; takes an IRI without its brackets
+    remote: Remote = field(default_factory=Remote)  # for SERVICE
 
 
 class Host(Protocol):
@@ -106,6 +108,8 @@ class Transaction:
                 request.dataset or operation.using,
                 results.TSV,
                 source="update",
+                max_depth=sys.maxsize,  # checked in the update's own text, which has fewer brackets
+                remote=request.remote,
             ),
         )
         if request.answers == modes.CERTAIN and found.guarantee != modes.EXACT:

@@ -3,9 +3,10 @@ import time
 
 import pytest
 
-from owlbound.endpoint import service
+from owlbound.endpoint import indexing, service
 from owlbound.endpoint.answering.results import GRAPH_FORMATS, TABLE_FORMATS, TSV
-from owlbound.endpoint.web import create_app
+from owlbound.endpoint.web.app import create_app
+from owlbound.endpoint.web.config import Config
 from owlbound.reasoning.building import bring_up_to_date
 from owlbound.reasoning.materialise import Reasoning
 from owlbound.store.directory import Directory
@@ -144,12 +145,12 @@ def test_the_command_asks_a_server(clinic, route):
 
 
 def test_a_failed_index_is_logged_and_shown(monkeypatch, caplog):
-    monkeypatch.setattr(service, "_INDEXED_AT_ONCE", 0)
+    monkeypatch.setattr(indexing, "_BUILT_HERE", 0)
     with Directory.opened(None, create=True) as directory:
         version = bring_up_to_date(directory, [Source.of_path(CLINIC)], Reasoning())
         version.index.symlink_to("nowhere")  # a folder cannot be renamed to it
-        with service.serving(version, 1) as running:
-            client = create_app(running, 60).test_client()
+        with service.serving(version, 1, None) as running:
+            client = create_app(running, Config()).test_client()
             end = time.monotonic() + PATIENCE
             while not client.get("/status").json["index_failure"]:
                 assert time.monotonic() < end

@@ -15,6 +15,9 @@ CLINIC = ROOT / "examples" / "clinic.ttl"
 QUERIES = ROOT / "examples" / "queries"
 COMMAND = Path(sys.executable).with_name("owlbound")
 PATIENCE = 120  # seconds; only a hang takes this long
+TOKEN = "open-sesame"
+BEARER = {"Authorization": f"Bearer {TOKEN}"}
+FRIEND = "https://friend.example"
 
 
 def owlbound(*words, status=0, **options):
@@ -47,6 +50,14 @@ class Server:
 
     def get(self, route, accept="*/*", **parameters):
         return self.request("GET", route, params=parameters, headers={"Accept": accept})
+
+    def update(self, text, **parameters):
+        return self.request("POST", "/sparql", data={"update": PREFIXES + text, **parameters}, headers=BEARER)
+
+    def ask(self, pattern):
+        response = self.get("/sparql", query=f"{PREFIXES} ASK {{ {pattern} }}")
+        assert response.ok, response.text
+        return response.json()["boolean"]
 
 
 @contextmanager

@@ -1,0 +1,49 @@
+"""A whole graph as an RDF document."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import pyoxigraph
+
+from owlbound.endpoint.answering.evaluation import answer
+from owlbound.endpoint.answering.request import LOWER, UPPER, Answer, Request
+from owlbound.endpoint.answering.snapshot import Snapshot
+from owlbound.store import graphs
+from owlbound.store.ingest import DEFAULT_GRAPH
+
+DEFAULT, ALL_GRAPHS = "DEFAULT", "ALL"
+_BOUNDS = {graphs.LOWER: LOWER, graphs.UPPER: UPPER}
+
+
+def document(snapshot: Snapshot, request: Request) -> Answer:
+    """The request's text names the graph. What was asserted is no answer, and so has no guarantee."""
+    name = request.text
+    if name in _BOUNDS:
+        query = f"CONSTRUCT {{ ?s ?p ?o }} {{ GRAPH {name} {{ ?s ?p ?o }} }}"
+        return answer(snapshot, replace(request, text=query, answers=_BOUNDS[name]))
+    snapshot.kb.refresh()
+    graph, condition = (
+        ("coalesce(g.text, '')", "TRUE") if name == ALL_GRAPHS else ("''", f"q.g = {_number(snapshot, name)}")
+    )
+    lines = snapshot.db.value(
+        f"SELECT encode(string_agg(concat_ws(' ', s.text, p.text, o.text, {graph}, '.'), chr(10) "
+        "ORDER BY q.g, q.s, q.p)) "
+        "FROM quad q JOIN term s ON s.id = q.s JOIN term p ON p.id = q.p JOIN term o ON o.id = q.o "
+        f"LEFT JOIN term g ON g.id = q.g AND q.g <> {DEFAULT_GRAPH} WHERE {condition}"
+    )
+    body = pyoxigraph.serialize(
+        pyoxigraph.parse(lines or b"", pyoxigraph.RdfFormat.N_QUADS, lenient=True),
+        format=pyoxigraph.RdfFormat.from_media_type(request.graph_format),
+        prefixes=snapshot.version.about["prefixes"],
+    )
+    return Answer(body or b"", request.graph_format, "", snapshot.kb.consistency, is_lasting=True)
+
+
+def _number(snapshot: Snapshot, name: str) -> int:
+    if name == DEFAULT:
+        return DEFAULT_GRAPH
+    found = snapshot.db.rows("SELECT id FROM graph JOIN term USING (id) WHERE text = ?", [name])
+    if not found:
+        raise graphs.NoSuchGraph(f"there is no graph {name}")
+    return int(found[0][0])

@@ -1,0 +1,115 @@
+"""Reads the parameters of a request, wherever the SPARQL Protocol lets them stand."""
+
+from __future__ import annotations
+
+from urllib.parse import parse_qsl
+
+import pyoxigraph
+from flask import request as http
+from werkzeug.datastructures import MultiDict
+from werkzeug.exceptions import UnsupportedMediaType
+
+from owlbound.endpoint.answering.request import BLANK, CERTAIN, Request
+from owlbound.endpoint.sparql.tree import Dataset
+from owlbound.endpoint.web.config import Config
+from owlbound.endpoint.web.negotiation import GRAPHS, TABLES, negotiated
+from owlbound.store.decoding import decode
+from owlbound.store.errors import OwlboundError
+
+FORM = "application/x-www-form-urlencoded"
+_DIRECT = {"application/sparql-query": "query", "application/sparql-update": "update"}
+_MOST_FIELDS = 10_000
+
+Parameters = MultiDict[str, str]
+
+
+def of_url() -> Parameters:
+    return MultiDict(_fields(http.query_string))
+
+
+def of_url_and_body() -> Parameters:
+    parameters = of_url()
+    if http.method != "POST" or not (body := http.get_data()):
+        return parameters
+    if http.content_encoding not in (None, "identity"):
+        raise UnsupportedMediaType("a query or an update cannot have a Content-Encoding")
+    charset = http.mimetype_params.get("charset", "utf-8").lower()
+    if charset not in ("utf-8", "utf8", "us-ascii", "iso-8859-1"):
+        raise UnsupportedMediaType(f"a query or an update must be in UTF-8, not {charset}")
+    if http.mimetype == FORM:
+        parameters.update(_fields(body))
+    elif name := _DIRECT.get(http.mimetype):
+        parameters.add(name, body.decode(charset) if charset == "iso-8859-1" else decode(body, name))
+    else:
+        raise UnsupportedMediaType(f"the Content-Type must be one of {', '.join((FORM, *_DIRECT))}")
+    return parameters
+
+
+def _fields(encoded: bytes) -> list[tuple[str, str]]:
+    """Unlike Werkzeug, it refuses bytes that are not UTF-8: an update must not store a guess."""
+    try:
+        return parse_qsl(
+            encoded.decode(), keep_blank_values=True, errors="strict", max_num_fields=_MOST_FIELDS
+        )
+    except ValueError as error:
+        raise OwlboundError(f"the parameters cannot be read: {error}") from error
+
+
+def single(parameters: Parameters, name: str) -> str:
+    values = set(parameters.getlist(name))
+    if len(values) != 1:
+        raise OwlboundError(f"the parameter {name} is {'given more than once' if values else 'missing'}")
+    return values.pop()
+
+
+def graph_term(iri: str, parameter: str) -> str:
+    try:
+        return str(pyoxigraph.NamedNode(iri))
+    except ValueError as error:
+        raise OwlboundError(f"{parameter} must be an absolute IRI: {error}") from error
+
+
+def dataset(parameters: Parameters, default: str, named: str) -> Dataset | None:
+    """HTML forms send an empty field for a graph that is not given."""
+    first, second = (
+        tuple(graph_term(iri, name) for iri in parameters.getlist(name) if iri) for name in (default, named)
+    )
+    return Dataset(first, second) if first or second else None
+
+
+def timeout(parameters: Parameters, config: Config) -> float:
+    given = parameters.get("timeout") or config.timeout
+    try:
+        seconds = float(given)
+    except ValueError as error:
+        raise OwlboundError(f"timeout must be a number of seconds, not {given!r}") from error
+    if not seconds > 0:
+        raise OwlboundError(f"timeout must be a positive number of seconds, not {seconds:g}")
+    return min(seconds, config.timeout)
+
+
+def base_iri() -> str:
+    return graph_term(http.url_root + http.path[1:], "the request's address")[1:-1]
+
+
+def _switch(parameters: Parameters, name: str) -> bool:
+    value = parameters.get(name, "on")
+    if value not in ("on", "off", "true", "false"):
+        raise OwlboundError(f"{name} must be on or off, not {value!r}")
+    return value in ("on", "true")
+
+
+def query_request(parameters: Parameters, config: Config, answers: str | None = None) -> Request:
+    return Request(
+        single(parameters, "query"),
+        answers or parameters.get("answers", CERTAIN),
+        parameters.get("existential", BLANK),
+        timeout(parameters, config),
+        dataset(parameters, "default-graph-uri", "named-graph-uri"),
+        negotiated(TABLES, parameters),
+        negotiated(GRAPHS, parameters),
+        base=base_iri(),
+        extension=_switch(parameters, "extension"),
+        max_depth=config.max_depth,
+        remote=config.remote,
+    )

@@ -1,0 +1,71 @@
+"""Hands updates to the service, with a bound on how many may wait."""
+
+from __future__ import annotations
+
+import errno
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import duckdb
+
+from owlbound.endpoint.answering.request import ASSERTED, BLANK, Busy, Request
+from owlbound.endpoint.service import Service
+from owlbound.endpoint.updating.operations import Operation
+from owlbound.endpoint.updating.transaction import UpdateRequest
+from owlbound.endpoint.web import access, parameters
+from owlbound.endpoint.web.config import Config
+from owlbound.store.errors import OwlboundError
+from owlbound.store.fetching import fetch
+from owlbound.store.sniffing import MEDIA_TYPES
+from owlbound.store.sources import Source
+
+_ANY_RDF = ", ".join((*MEDIA_TYPES, "*/*;q=0.1"))
+
+
+class CannotStore(OwlboundError):
+    pass
+
+
+class Writer:
+    def __init__(self, service: Service, config: Config) -> None:
+        self._service, self._config = service, config
+        self._places = threading.BoundedSemaphore(1 + config.queue)
+
+    @contextmanager
+    def admitted(self) -> Iterator[None]:
+        """Comes before parsing, so that a refusal is quick."""
+        access.check_writer(self._config)
+        if not self._places.acquire(blocking=False):
+            raise Busy(f"too many updates are waiting (--queue {self._config.queue}); try again shortly")
+        try:
+            yield
+        finally:
+            self._places.release()
+
+    def apply(
+        self, operations: Sequence[Operation], given: parameters.Parameters, answers: str | None = None
+    ) -> None:
+        seconds = parameters.timeout(given, self._config)
+        # Checks the modes, even if no operation has a WHERE clause.
+        modes = Request("", answers or given.get("answers", ASSERTED), given.get("existential", BLANK))
+        request = UpdateRequest(
+            operations,
+            modes.answers,
+            modes.existential,
+            seconds,
+            parameters.dataset(given, "using-graph-uri", "using-named-graph-uri"),
+            lambda iri: self._download(iri, seconds),
+            self._config.remote,
+        )
+        try:
+            self._service.update(request)
+        except (OSError, duckdb.IOException, duckdb.TransactionException) as error:
+            is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+            cause = "the disk is full" if is_full else "the disk may be full; the log has the details"
+            raise CannotStore(f"the update could not be stored: {cause}") from error
+
+    def _download(self, iri: str, seconds: float) -> Source:
+        remote = self._config.remote
+        found = fetch(iri, remote.allow, seconds=seconds, most_bytes=remote.most_bytes, accept=_ANY_RDF)
+        return Source.of_bytes(iri, found.body, found.media_type, found.url, limits=self._config.limits)
