@@ -1,0 +1,146 @@
+"""Closing the gap: what query extension saves, UOBM beside Konclude, and the DL-Lite entailment set."""
+
+import shutil
+import sys
+from pathlib import Path
+
+from harness import konclude
+from harness.batch import run_to_end
+from harness.cases import Case, WrongAnswer, shared_case
+from harness.cold import Climb, ColdStore
+from harness.options import Options
+from harness.report import USAGE_COLUMNS, Report, cells_of
+from harness.server import serving
+
+from owlbound.endpoint.answering.request import Request
+
+_PREFIXES = """PREFIX : <http://semantics.crl.ibm.com/univ-bench-dl.owl#>
+PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#> PREFIX owl: <http://www.w3.org/2002/07/owl#>"""
+
+
+def _some(prop: str, filler: str) -> str:
+    return f"[ a owl:Restriction ; owl:onProperty {prop} ; owl:someValuesFrom {filler} ]"
+
+
+# Shaped like those in Table 1 of Glimm, Kazakov, Kollia and Stamou 2015.
+_PATTERNS = {
+    "q1": "?x :isAdvisedBy ?y . ?x a :GraduateStudent . ?y a :Woman",
+    "q2": "?x :isTaughtBy ?y . ?x a :GraduateCourse . ?y a :Woman",
+    "q3": "?x :teachingAssistantOf ?y . ?y a :GraduateCourse . ?x a :Woman",
+    "q4": f"?x a {_some(':worksFor', ':Organization')} . ?x a :Woman",
+    "q5": f"?X rdfs:subClassOf {_some(':isHeadOf', ':Department')} . ?y a {_some(':isTaughtBy', '?X')}",
+    "q6": f"?X rdfs:subClassOf {_some(':isHeadOf', ':College')} . ?y a {_some(':isAdvisedBy', '?X')}",
+}
+
+
+def run(report: Report, options: Options) -> None:
+    if department := shared_case(report, "uobm", "uobm-dept0"):
+        _extension(report, options, department)
+    if uobm := shared_case(report, "uobm", "uobm-dept0" if options.quick else "uobm1"):
+        _beside_konclude(report, options, uobm)
+    if classic := shared_case(report, "classics", "wine"):
+        _entailment_set(report, options, classic)
+
+
+def _extension(report: Report, options: Options, case: Case) -> None:
+    seconds = 5 if options.quick else 60
+    exact_rows: dict[str, frozenset[str]] = {}
+    for bound, chase in (("the model-based bound", True), ("Zhou's bound", False)):
+        store = ColdStore(case.files, options.scratch / f"chase-{chase}", chase)
+        climbs = {
+            (name, extension): store.climb(
+                Request(f"{_PREFIXES} SELECT * {{ {pattern} }}", timeout=seconds, extension=extension)
+            )
+            for name, pattern in _PATTERNS.items()
+            for extension in (False, True)
+        }
+        for (name, _), climb in climbs.items():
+            if climb.guarantee == "exact":
+                exact_rows.setdefault(name, climb.rows)
+        for (name, _), climb in climbs.items():
+            _compare(name, climb, exact_rows.get(name, climb.rows))
+        _report_extension(report, f"{case.name} over {bound}", climbs, seconds)
+
+
+def _compare(name: str, climb: Climb, exact: frozenset[str]) -> None:
+    if climb.rows - exact or (climb.guarantee == "exact" and exact - climb.rows):
+        raise WrongAnswer(f"{name}: the rows depend on extension, or on the upper bound")
+
+
+def _report_extension(report: Report, what: str, climbs: dict[tuple[str, bool], Climb], seconds: int) -> None:
+    report.table(
+        f"{what}. Each query runs in process on a fresh copy of the store, for at most {seconds} s. "
+        "All exact answers to a query have the same rows.",
+        ("query", "extension", "rows", "guarantee", "checks", "extension's own checks", "wall s", "CPU s"),
+        [(name, "on" if on else "off", *_climb_cells(climb)) for (name, on), climb in climbs.items()],
+    )
+    # The checks of a query that was cut short measure only the time that it had.
+    finished = [
+        name for name in _PATTERNS if all(climbs[name, on].guarantee == "exact" for on in (False, True))
+    ]
+    without, with_it = (sum(climbs[name, on].work["checks"] for name in finished) for on in (False, True))
+    report.target(f"{what}: queries not exact both ways", len(_PATTERNS) - len(finished), 0, "queries")
+    if without:
+        caption = f"{what}: checks of the exact queries with extension, to be fewer than {without:,} without"
+        report.target(caption, with_it, without - 1, "checks")
+    else:
+        report.skip(f"the comparison of checks on {what}", "the exact queries leave extension none to cut")
+
+
+def _climb_cells(climb: Climb) -> tuple[object, ...]:
+    work = climb.work
+    return len(climb.rows), climb.guarantee, work["checks"], work["extension checks"], climb.wall, climb.cpu
+
+
+def _beside_konclude(report: Report, options: Options, case: Case) -> None:
+    queries = [case.query(name) for name in case.texts]
+    with serving(case.files) as server:
+        replies = {query.name: server.answer_exactly(query) for query in queries}
+    ours, slowest = replies[queries[-1].name].total, max(replies, key=lambda name: replies[name].cost.wall)
+    rows = [("Owlbound", f"{len(queries)}, all exact", *cells_of(ours))]
+    if shutil.which(konclude.COMMAND):
+        theirs, answers = konclude.answer_all(case, queries, options.scratch)
+        if len(answers) != len(queries):
+            raise WrongAnswer(f"Konclude gave {len(answers)} results for {len(queries)} queries")
+        for query, found in zip(queries, answers, strict=True):
+            query.check("Konclude", found)
+        rows.append(("Konclude", len(answers), *cells_of(theirs)))
+        report.target(
+            f"{case.name}: all queries, over Konclude's time", ours.wall / theirs.wall, 1 / 3, "times"
+        )
+    else:
+        report.skip("Konclude", "it is not installed")
+    report.table(
+        f"{case.name}, from the start of the process to the last answer. "
+        "Konclude's input is unpacked beforehand. "
+        f"Owlbound's slowest query is {slowest}, at {replies[slowest].cost.wall:.2f} s.",
+        ("contestant", "right answers", *USAGE_COLUMNS),
+        rows,
+    )
+    report.target(f"{case.name}: peak memory", ours.peak_gb, 2, "GB")
+
+
+def _entailment_set(report: Report, options: Options, case: Case) -> None:
+    out = options.scratch / "dl-lite.nt"
+    command = [Path(sys.executable).with_name("owlbound"), "export", "dl-lite", *case.files, "-o", out]
+    usage, warnings = run_to_end(command)
+    if warnings:
+        raise WrongAnswer(f"the entailment set of {case.name} is not whole: {warnings}")
+    triples = out.read_text(encoding="utf-8").splitlines()
+    report.table(
+        f"`owlbound export dl-lite` on {case.name}, from the file, with nothing undecided.",
+        ("inclusions", "disjoint pairs", "triples", *USAGE_COLUMNS),
+        [
+            (
+                _count(triples, "#subClassOf>"),
+                _count(triples, "#disjointWith>"),
+                len(triples),
+                *cells_of(usage),
+            )
+        ],
+    )
+    report.target(f"the entailment set of {case.name}", usage.wall, 60, "s")
+
+
+def _count(triples: list[str], predicate: str) -> int:
+    return sum(triple.split(" ")[1].endswith(predicate) for triple in triples)
