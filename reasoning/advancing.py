@@ -8,6 +8,7 @@ from owlbound.reasoning.building import settings_of, write_version
 from owlbound.reasoning.incremental.graph import NeedsRebuild
 from owlbound.reasoning.incremental.maintenance import Maintenance
 from owlbound.store.draft import Draft
+from owlbound.store.imports import Imports
 from owlbound.store.index import Patch
 from owlbound.store.version import Version, begin_anew
 
@@ -23,7 +24,9 @@ def advance(draft: Draft, version: Version) -> Patch | None:
             patch = maintenance.run()
     except NeedsRebuild as reason:
         log.info("The bounds are computed anew for this update: %s", reason)
-        write_version(version, begin_anew(draft.db), settings, draft.prefixes)
+        write_version(
+            version, begin_anew(draft.db), settings, draft.prefixes, Imports.of(draft.version.about)
+        )
         return None
     unchanged = {"ontology", "theory", "forest", "program"} - maintenance.notes.keys()
     version.write_after(

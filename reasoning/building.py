@@ -19,7 +19,9 @@ from owlbound.reasoning.numbers import FIRST_TERMS
 from owlbound.store import ingest
 from owlbound.store.database import Database
 from owlbound.store.directory import Directory
+from owlbound.store.fetching import AllowList
 from owlbound.store.files import Source
+from owlbound.store.imports import Imports
 from owlbound.store.index import build_index
 from owlbound.store.terms import Terms
 from owlbound.store.version import Version
@@ -55,6 +57,7 @@ def bring_up_to_date(
     settings: Reasoning,
     announce: Callable[[str], None] | None = None,
     memory_limit: int | None = None,
+    allow: AllowList | None = None,
 ) -> Version:
     """The current version, after adding the sources. If that fails, the store is as it was."""
     old = directory.current
@@ -68,8 +71,13 @@ def bring_up_to_date(
         else:
             terms = Terms.create(db, FIRST_TERMS)
             ingest.create_quads(terms)
-        prefixes = ingest.add_files(terms, sources, version.path, progress=announce is not None)
-        write_version(version, terms, settings, prefixes | (old.about["prefixes"] if old else {}), announce)
+        imports = Imports.of(old.about) if old else Imports()
+        prefixes = ingest.add_files(
+            terms, sources, version.path, announce is not None, imports, allow or AllowList()
+        )
+        write_version(
+            version, terms, settings, prefixes | (old.about["prefixes"] if old else {}), imports, announce
+        )
     directory.sweep()
     return version
 
@@ -79,12 +87,18 @@ def write_version(
     terms: Terms,
     settings: Reasoning,
     prefixes: dict[str, str],
+    imports: Imports,
     announce: Callable[[str], None] | None = None,
 ) -> None:
     announce = announce or (lambda step: None)
-    result = materialise(terms, settings, announce)
+    result = materialise(terms, settings, imports, announce)
     announce("saving")
-    about = {"stamp": reasoner_stamp(), "reasoning": asdict(settings), "prefixes": prefixes}
+    about = {
+        "stamp": reasoner_stamp(),
+        "reasoning": asdict(settings),
+        "prefixes": prefixes,
+        "imports": asdict(imports),
+    }
     version.write(terms.db, result.tables, result.notes, about)
 
 

@@ -24,6 +24,7 @@ from owlbound.reasoning.owl.axioms import Ontology
 from owlbound.reasoning.owl.logic import Logic
 from owlbound.reasoning.summary import CHECKING, CONSISTENT, INCONSISTENT, UNKNOWN, Summary
 from owlbound.store.database import no_rows
+from owlbound.store.imports import Imports
 from owlbound.store.terms import Terms
 
 # The tables that queries read, each with the order in which to keep it.
@@ -86,14 +87,17 @@ class Materialised:
 
 
 def materialise(
-    terms: Terms, settings: Reasoning, announce: Callable[[str], None] = lambda step: None
+    terms: Terms, settings: Reasoning, imports: Imports, announce: Callable[[str], None] = lambda step: None
 ) -> Materialised:
-    return _Materialiser(terms, settings, announce).run()
+    return _Materialiser(terms, settings, imports, announce).run()
 
 
 class _Materialiser:
-    def __init__(self, terms: Terms, settings: Reasoning, announce: Callable[[str], None]) -> None:
+    def __init__(
+        self, terms: Terms, settings: Reasoning, imports: Imports, announce: Callable[[str], None]
+    ) -> None:
         self._terms, self._db, self._settings, self._announce = terms, terms.db, settings, announce
+        self._imports = imports
         self._summary = Summary()
 
     @contextmanager
@@ -108,7 +112,7 @@ class _Materialiser:
         db, summary = self._db, self._summary
         with self._step("axioms"):
             asserted.define_asserted(db, self._settings.separate_graphs)
-            ontology, _ = asserted.read_axioms(db)
+            ontology, _ = asserted.read_axioms(self._terms, self._imports)
             logic, numbers = self._translate(ontology)
         budget = _LEAST_SATURATION + _SATURATION_PER_FORM * sum(1 for _ in logic.theory.forms())
         saturation = Saturation(logic, budget if self._settings.horn else -1)

@@ -1,23 +1,25 @@
-"""The one place where a user's bytes become text: gzip, byte-order marks, encodings, line ends."""
+"""The one place where a user's bytes become text: compression, byte-order marks, encodings, line ends."""
 
 from __future__ import annotations
 
 import codecs
-import gzip
 import io
 import re
-import zlib
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import IO, TYPE_CHECKING
 
 from owlbound.store.errors import OwlboundError, SyntaxProblem
+from owlbound.store.limits import DEFAULT_LIMITS, Limits
+from owlbound.store.unpacking import only_content
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
 CHUNK_BYTES = 1 << 18
+# A query is held in memory whole, unlike data.
+_TEXT_LIMITS = Limits(decompressed_bytes=64 << 20)
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -34,30 +36,24 @@ _ZERO_PATTERNS = (
     (rb"[^\0]\0[^\0]\0", "utf-16-le"),
     (rb"\0[^\0]\0[^\0]", "utf-16-be"),
 )
-_OTHER_PACKINGS = {
-    b"PK\x03\x04": "zip",
-    b"BZh9": "bzip2",
-    b"\xfd7zXZ": "xz",
-    b"\x28\xb5\x2f\xfd": "zstd",
-}
 _DECLARED_ENCODING = re.compile(rb"""\A(\s*<\?xml\s[^>]*?)encoding\s*=\s*["']([\w.:-]+)["']""")
 
 
-def read_text(path: str | Path) -> str:
+def read_text(path: str | Path, limits: Limits = _TEXT_LIMITS) -> str:
     try:
         data = Path(path).read_bytes()
     except OSError as error:
         raise OwlboundError(f"{path}: {error.strerror}") from error
-    return decode(data, str(path))
+    return decode(data, str(path), limits)
 
 
-def decode(data: bytes, name: str) -> str:
-    return b"".join(utf8_chunks(io.BytesIO(data), name)).decode()
+def decode(data: bytes, name: str, limits: Limits = _TEXT_LIMITS) -> str:
+    return b"".join(utf8_chunks(io.BytesIO(data), name, limits)).decode()
 
 
-def utf8_chunks(stream: BinaryIO, name: str) -> Iterator[bytes]:
+def utf8_chunks(stream: IO[bytes], name: str, limits: Limits = DEFAULT_LIMITS) -> Iterator[bytes]:
     """A seekable stream as valid UTF-8 with LF line ends, in pieces that split no character."""
-    chunks = _unpacked(stream, name)
+    chunks = _unpacked(stream, name, limits)
     head = next(chunks, b"")
     encoding, mark = _encoding_of(head, name)
     text = _transcoded(chain([head[len(mark) :]], chunks), encoding, name)
@@ -91,20 +87,10 @@ class ChunkReader(io.RawIOBase):
         return count
 
 
-def _unpacked(stream: BinaryIO, name: str) -> Iterator[bytes]:
-    magic = stream.read(8)
-    stream.seek(0)
-    for signature, packing in _OTHER_PACKINGS.items():
-        if magic.startswith(signature):
-            raise OwlboundError(f"{name}: this is a {packing} file; unpack it first (only gzip is read)")
-    reader = gzip.GzipFile(fileobj=stream, mode="rb") if magic.startswith(b"\x1f\x8b") else stream
-    try:
-        while chunk := reader.read(CHUNK_BYTES):
+def _unpacked(stream: IO[bytes], name: str, limits: Limits) -> Iterator[bytes]:
+    with only_content(stream, name, limits) as content:
+        while chunk := content.read(CHUNK_BYTES):
             yield chunk
-    except EOFError as error:
-        raise OwlboundError(f"{name}: the gzip file is truncated") from error
-    except (gzip.BadGzipFile, zlib.error) as error:
-        raise OwlboundError(f"{name}: the gzip file is damaged ({error})") from error
 
 
 def _encoding_of(head: bytes, name: str) -> tuple[str, bytes]:

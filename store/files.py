@@ -1,9 +1,10 @@
-"""RDF in any syntax to canonical N-Quads."""
+"""RDF or OWL in any syntax to canonical N-Quads."""
 
 from __future__ import annotations
 
 import io
 import re
+import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,13 +14,15 @@ from typing import BinaryIO
 
 import pyoxigraph
 
-from owlbound.store import locating, rdfxml, sniffing
+from owlbound.store import archives, locating, rdfxml, sniffing
 from owlbound.store.decoding import CHUNK_BYTES, ChunkReader, utf8_chunks
 from owlbound.store.errors import OwlboundError, SyntaxProblem
+from owlbound.store.owlsyntax import functional, mapping, owlxml, tree
 from owlbound.store.sniffing import Syntax
 from owlbound.store.sources import Source, expand
+from owlbound.store.xmlreading import Place, XmlReader
 
-__all__ = ["Converted", "Source", "convert", "expand"]
+__all__ = ["Converted", "Source", "convert", "convert_document", "expand"]
 
 # Matches a line of N-Quads at its object, so text inside a literal is never mistaken for syntax.
 _RDF_12_LINE = re.compile(rb'^\S+ \S+ (?:(<<\()|"(?:[^"\\]++|\\.)*+"@[\w-]+--)', re.MULTILINE)
@@ -35,6 +38,25 @@ class Converted:
 
 def convert(source: Source, out: Path, *, progress: bool = False) -> Converted:
     """Write the source's quads to ``out``, with fresh blank nodes. A failure leaves no file there."""
+    with archives.contents(source, out.parent) as found:
+        first, *others = found.documents
+        prefixes = convert_document(first, out, progress=progress).prefixes
+        part = out.with_name(f"{out.name}.member")
+        try:
+            for document in others:
+                prefixes = convert_document(document, part, progress=progress).prefixes | prefixes
+                with part.open("rb") as quads, out.open("ab") as whole:
+                    shutil.copyfileobj(quads, whole)
+        except BaseException:
+            out.unlink()
+            raise
+        finally:
+            part.unlink(missing_ok=True)
+    return Converted(prefixes)
+
+
+def convert_document(source: Source, out: Path, *, progress: bool = False) -> Converted:
+    """As ``convert``, for a source that is not an archive."""
     if source.base is not None:
         try:
             pyoxigraph.NamedNode(source.base)
@@ -44,7 +66,7 @@ def convert(source: Source, out: Path, *, progress: bool = False) -> Converted:
 
         def reread() -> Iterator[bytes]:
             stream.seek(0)
-            for chunk in utf8_chunks(stream, source.name):
+            for chunk in utf8_chunks(stream, source.name, source.limits):
                 show_progress()
                 yield chunk
 
@@ -61,8 +83,14 @@ def _convert(source: Source, reread: _Reread, out: Path) -> Converted:
         try:
             if syntax is Syntax.XML:
                 prefixes = _write_xml(source, reread, out)
+            elif syntax is Syntax.FUNCTIONAL:
+                prefixes = {}
+                _write_owl(functional.read(b"".join(reread()).decode(), source.base, prefixes), out)
             else:
                 prefixes = _write(reread(), syntax, source.base, out)
+        except tree.Malformed as error:
+            problems.append(SyntaxProblem(error.message, source.name, *error.place))
+            continue
         except SyntaxError as error:
             problems.append(_explained(error, source, syntax, reread))
             continue
@@ -86,13 +114,22 @@ def _write(chunks: Iterable[bytes], syntax: Syntax, base: str | None, out: Path)
 
 
 def _write_xml(source: Source, reread: _Reread, out: Path) -> dict[str, str]:
-    survey = rdfxml.survey(reread(), source.name)
+    survey = rdfxml.survey(reread(), source.name, source.limits)
     chunks = reread()
+    if survey.is_owl_xml:
+        prefixes: dict[str, str] = {}
+        _write_owl(owlxml.read(chunks, XmlReader(source.name, source.limits), source.base, prefixes), out)
+        return prefixes
     if survey.needs_rewriting:
-        batches = rdfxml.rewritten(chunks, source.name)
+        batches = rdfxml.rewritten(chunks, source.name, source.limits)
         chunks = ("".join([piece for piece, _ in batch]).encode() for batch in batches)
     _write(chunks, Syntax.XML, source.base, out)
     return survey.prefixes
+
+
+def _write_owl(document: Iterator[tree.Node], out: Path) -> None:
+    with out.open("w", encoding="utf-8", newline="\n") as file:
+        mapping.write_triples(document, file.write)
 
 
 def _rdf_12_feature(nquads: Path) -> str | None:
@@ -114,9 +151,9 @@ def _explained(error: SyntaxError, source: Source, syntax: Syntax, reread: _Rere
     return SyntaxProblem(message, source.name, *(place or _locate(source, syntax, reread)))
 
 
-def _locate(source: Source, syntax: Syntax, reread: _Reread) -> rdfxml.Place:
+def _locate(source: Source, syntax: Syntax, reread: _Reread) -> Place:
     if syntax is Syntax.XML:
-        pieces = chain.from_iterable(rdfxml.rewritten(reread(), source.name))
+        pieces = chain.from_iterable(rdfxml.rewritten(reread(), source.name, source.limits))
         return locating.first_trouble(pieces, syntax, source.base)
     return locating.first_trouble(locating.small_pieces(reread()), syntax, source.base)
 

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from owlbound.store import files
 from owlbound.store.database import quoted
 from owlbound.store.errors import OwlboundError
+from owlbound.store.fetching import AllowList
+from owlbound.store.gathering import Gatherer
 from owlbound.store.graphs import RESERVED_PREFIX
+from owlbound.store.imports import Imports, stored_ontologies
 from owlbound.store.terms import LINES, Terms, stored_spellings
 
 DEFAULT_GRAPH = 0
@@ -23,21 +27,29 @@ def create_quads(terms: Terms) -> None:
     )
 
 
-def add_files(terms: Terms, sources: Sequence[files.Source], work: Path, progress: bool) -> dict[str, str]:
-    """Add the files' quads, and return the prefixes that they declare."""
-    prefixes: dict[str, str] = {}
-    with tempfile.TemporaryDirectory(dir=work) as folder:
-        parts = [Path(folder, f"{place}.nq") for place in range(len(sources))]
-        for source, part in zip(sources, parts, strict=True):
-            prefixes = files.convert(source, part, progress=progress).prefixes | prefixes
-        if parts:
-            number_quads(terms, parts, "incoming_quad")
+def add_files(
+    terms: Terms,
+    sources: Sequence[files.Source],
+    work: Path,
+    progress: bool,
+    imports: Imports,
+    allow: AllowList,
+) -> dict[str, str]:
+    """Add the quads of the files and their imports, and return the prefixes that they declare."""
+    with tempfile.TemporaryDirectory(dir=work) as folder, ExitStack() as stack:
+        gatherer = Gatherer(Path(folder), stack, allow, progress)
+        for source in sources:
+            gatherer.add(source)
+        if gatherer.has_imports:
+            gatherer.follow_imports(stored_ontologies(terms) | imports.resolved(terms, "quad"), imports)
+        if gatherer.parts:
+            number_quads(terms, gatherer.parts, "incoming_quad")
             terms.db.append("quad", "SELECT * FROM incoming_quad EXCEPT SELECT * FROM quad")
             terms.db.append(
                 "graph", f"SELECT g FROM incoming_quad WHERE g <> {DEFAULT_GRAPH} EXCEPT SELECT id FROM graph"
             )
             terms.db.drop("incoming_quad")
-    return prefixes
+    return gatherer.prefixes
 
 
 def number_quads(terms: Terms, parts: Sequence[Path], table: str) -> None:

@@ -7,8 +7,8 @@ from typing import IO, cast
 import pyoxigraph
 
 from owlbound.store.decoding import ChunkReader
-from owlbound.store.rdfxml import Place
 from owlbound.store.sniffing import Syntax
+from owlbound.store.xmlreading import Place
 
 # A piece ends where a token may, so that the parser can act on it without asking for the next.
 _PIECE = re.compile(r"[^\n,{}\[\]]*[\n,{}\[\]]|[^\n,{}\[\]]+")

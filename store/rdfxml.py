@@ -7,13 +7,10 @@ rejects some entity declarations and any text that a comment or CDATA section di
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain
-from xml.parsers import expat
 
-from owlbound.store.errors import OwlboundError, SyntaxProblem
-from owlbound.store.sniffing import unsupported_syntax
-
-Place = tuple[int, int]
+from owlbound.store.errors import OwlboundError
+from owlbound.store.limits import Limits
+from owlbound.store.xmlreading import Place, XmlReader
 
 _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _OWL = "http://www.w3.org/2002/07/owl#"
@@ -25,12 +22,14 @@ _OWL_XML_CHILDREN = {"Prefix", "Import", "Annotation", "Declaration"}
 class Survey:
     prefixes: dict[str, str] = field(default_factory=dict)
     needs_rewriting: bool = False
+    is_owl_xml: bool = False
 
 
-def survey(chunks: Iterable[bytes], name: str) -> Survey:
-    """Check that the document is well-formed, and is not some other kind of XML."""
+def survey(chunks: Iterable[bytes], name: str, limits: Limits) -> Survey:
+    """Check that the document is well-formed, and is RDF/XML; or stop once it proves to be OWL/XML."""
     found = Survey()
-    parser = expat.ParserCreate("utf-8", " ")
+    reader = XmlReader(name, limits)
+    parser = reader.parser
     open_tags: list[str] = []
 
     def note_prefix(prefix: str | None, iri: str | None) -> None:
@@ -46,11 +45,12 @@ def survey(chunks: Iterable[bytes], name: str) -> Survey:
         if open_tags:
             parser.StartElementHandler = None
             if namespace == _OWL and (local in _OWL_XML_CHILDREN or local[0].isupper()):
-                raise unsupported_syntax(name, "OWL/XML")
+                found.is_owl_xml = True
         elif local.lower() == "html":
             raise OwlboundError(f"{name}: this is an HTML page, not RDF")
         elif is_ontology and (not namespace or "ontologyIRI" in attributes):
-            raise unsupported_syntax(name, "OWL/XML")
+            parser.StartElementHandler = None
+            found.is_owl_xml = True
         elif not is_ontology:
             parser.StartElementHandler = None
             if _RDF not in found.prefixes.values():
@@ -62,8 +62,9 @@ def survey(chunks: Iterable[bytes], name: str) -> Survey:
     parser.StartDoctypeDeclHandler = parser.StartCdataSectionHandler = note_rewriting
     parser.CommentHandler = parser.ProcessingInstructionHandler = note_rewriting
     last_tag = b""
-    for chunk in chain(filter(None, chunks), [b""]):
-        _feed(parser, chunk, name)
+    for chunk in reader.read(chunks):
+        if found.is_owl_xml:
+            break
         if not found.needs_rewriting:
             text = last_tag + chunk
             found.needs_rewriting = b"\r" in text or _BROKEN_ATTRIBUTE.search(text) is not None
@@ -71,13 +72,14 @@ def survey(chunks: Iterable[bytes], name: str) -> Survey:
     return found
 
 
-def rewritten(chunks: Iterable[bytes], name: str) -> Iterator[list[tuple[str, Place]]]:
+def rewritten(chunks: Iterable[bytes], name: str, limits: Limits) -> Iterator[list[tuple[str, Place]]]:
     """The document as nothing but tags and text, in batches, each piece with its place in the file."""
-    parser = expat.ParserCreate("utf-8")
+    reader = XmlReader(name, limits, namespaces=False)
+    parser = reader.parser
     pieces: list[tuple[str, Place]] = []
 
     def add(piece: str) -> None:
-        pieces.append((piece, (parser.CurrentLineNumber, parser.CurrentColumnNumber + 1)))
+        pieces.append((piece, reader.place))
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         for key, value in attributes.items():
@@ -85,32 +87,13 @@ def rewritten(chunks: Iterable[bytes], name: str) -> Iterator[list[tuple[str, Pl
             tag += f' {key}="{quoted}"'
         add(f"<{tag}>")
 
-    def refuse_entity(*_: object) -> int:
-        message = "this entity is defined outside the file, and is not fetched"
-        raise SyntaxProblem(message, name, parser.CurrentLineNumber, parser.CurrentColumnNumber + 1)
-
-    def refuse_skipped_entity(*_: object) -> None:
-        refuse_entity()
-
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: add(f"</{tag}>")
     parser.CharacterDataHandler = lambda text: add(_escaped(text))
-    parser.ExternalEntityRefHandler = refuse_entity
-    parser.SkippedEntityHandler = refuse_skipped_entity
-    for chunk in chain(filter(None, chunks), [b""]):
-        _feed(parser, chunk, name)
+    for _ in reader.read(chunks):
         yield pieces.copy()
         pieces.clear()
 
 
 def _escaped(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-
-
-def _feed(parser: expat.XMLParserType, chunk: bytes, name: str) -> None:
-    """An empty chunk ends the document."""
-    try:
-        parser.Parse(chunk, not chunk)
-    except expat.ExpatError as error:
-        problem = expat.ErrorString(error.code) if chunk else "it ends too early; is the file truncated?"
-        raise SyntaxProblem(f"ill-formed XML: {problem}", name, error.lineno, error.offset + 1) from error

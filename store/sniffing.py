@@ -2,6 +2,7 @@
 
 import re
 from enum import Enum
+from pathlib import PurePath
 
 from owlbound.store.errors import OwlboundError
 
@@ -11,10 +12,12 @@ class Syntax(Enum):
 
     LINES = "application/n-quads"  # and N-Triples
     TURTLE = "application/trig"
-    XML = "application/rdf+xml"
+    XML = "application/rdf+xml"  # and OWL/XML
     JSON = "application/ld+json"
+    FUNCTIONAL = "text/owl-functional"
 
 
+CATALOG = "catalog-v001.xml"
 EXTENSIONS = {
     ".nt": Syntax.LINES,
     ".ntriples": Syntax.LINES,
@@ -27,10 +30,13 @@ EXTENSIONS = {
     ".rdf": Syntax.XML,
     ".rdfs": Syntax.XML,
     ".owl": Syntax.XML,
+    ".owx": Syntax.XML,
+    ".ofn": Syntax.FUNCTIONAL,
     ".jsonld": Syntax.JSON,
 }
 MEDIA_TYPES = {
     "application/n-triples": Syntax.LINES,
+    "application/owl+xml": Syntax.XML,
     "text/turtle": Syntax.TURTLE,
     **{syntax.value: syntax for syntax in Syntax},
 }
@@ -40,17 +46,20 @@ _XML_NAME = rb"[A-Za-z_][\w.-]*(?::[\w.-]+)?"
 # An IRI in angle brackets holds no space, and so cannot be a tag with an attribute.
 _XML = rb"\s*<(?:\?xml|!--|!DOCTYPE|!doctype|html>|rdf:RDF>|" + _XML_NAME + rb"\s+" + _XML_NAME + rb"\s*=)"
 _JSON = rb'\s*(?:\[\s*)*(?:\{\s*(?:"|\}\s*(?:[,\]]|\Z))|(?<=\[)\s*\]\s*\Z)'
+_FUNCTIONAL = _SPACE + rb"(?:Prefix|Ontology)" + _SPACE + rb"\("
 _OTHER_SYNTAXES = (
-    (_SPACE + rb"(?:Prefix|Ontology)\s*\(", "OWL functional syntax"),
     (_SPACE + rb"(?:Prefix:\s+[\w.-]*:\s*<|Ontology:\s)", "OWL Manchester syntax"),
-    (rb"\s*format-version:", "the OBO format"),
+    (
+        rb"(?:\s|![^\n]*+)*+(?:(?:format-version|data-version|ontology): |\[(?:Term|Typedef)\])",
+        "the OBO format",
+    ),
 )
 
 
 def unsupported_syntax(name: str, syntax: str) -> OwlboundError:
     return OwlboundError(
-        f"{name}: this is {syntax}, which is not RDF; save it as Turtle or RDF/XML"
-        " (Protégé and `robot convert` can)"
+        f"{name}: this is {syntax}, which is not read; save it as Turtle, RDF/XML, OWL/XML or"
+        " functional syntax (Protégé and `robot convert` can)"
     )
 
 
@@ -60,18 +69,31 @@ def candidates(head: bytes, hint: Syntax | None, name: str) -> tuple[Syntax, ...
         return (Syntax.XML,)
     if re.match(_JSON, head):
         return (Syntax.JSON,)
+    if re.match(_FUNCTIONAL, head):
+        return (Syntax.FUNCTIONAL,)
     for pattern, syntax in _OTHER_SYNTAXES:
         if re.match(pattern, head):
             raise unsupported_syntax(name, syntax)
     if hint is Syntax.JSON and head.lstrip().startswith((b"{", b"[")):
         return (Syntax.JSON,)
+    if hint is Syntax.FUNCTIONAL:
+        return (Syntax.FUNCTIONAL, Syntax.TURTLE)
     if hint is Syntax.TURTLE or re.match(_SPACE + rb"(?i:@|prefix|base)", head):
         return (Syntax.TURTLE, Syntax.LINES)
     return (Syntax.LINES, Syntax.TURTLE)
+
+
+def extension_of(name: str) -> str:
+    return PurePath(re.sub(r"(?:\.(?:gz|bz2|xz))+\Z", "", name.lower())).suffix
+
+
+def may_hold_rdf(name: str) -> bool:
+    """Manchester syntax and OBO count, to be refused aloud and not left out in silence."""
+    return extension_of(name) in (*EXTENSIONS, ".xml", ".json", ".zip", ".omn", ".obo")
 
 
 def looks_like_rdf(head: bytes, extension: str) -> bool:
     """For .xml and .json, which most often hold something else."""
     if extension == ".json":
         return b'"@context"' in head or b'"@id"' in head
-    return re.search(rb"<(?:[\w.-]+:)?RDF\s", head) is not None
+    return re.search(rb"<(?:[\w.-]+:)?(?:RDF\s|Ontology\s[^>]*?(?:owl#|ontologyIRI))", head) is not None

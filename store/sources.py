@@ -9,11 +9,11 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from pathlib import Path, PurePath
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import BinaryIO
 
-from owlbound.store import sniffing
+from owlbound.store import sniffing, unpacking
 from owlbound.store.decoding import utf8_chunks
 from owlbound.store.errors import OwlboundError, SyntaxProblem
 from owlbound.store.limits import DEFAULT_LIMITS, Limits
@@ -48,7 +48,23 @@ class Source:
     @property
     def hint(self) -> sniffing.Syntax | None:
         media_type = (self.media_type or "").partition(";")[0].strip().lower()
-        return sniffing.MEDIA_TYPES.get(media_type) or sniffing.EXTENSIONS.get(_extension(self.name))
+        return sniffing.MEDIA_TYPES.get(media_type) or sniffing.EXTENSIONS.get(
+            sniffing.extension_of(self.name)
+        )
+
+    @contextmanager
+    def rereadable(self, work: Path) -> Iterator[Source]:
+        """The same source, kept under ``work`` if it is a pipe, which can be opened only once."""
+        if self.data is not None or (
+            self.path and not self.path.is_fifo() and not self.path.is_char_device()
+        ):
+            yield self
+            return
+        with tempfile.NamedTemporaryFile(dir=work) as copy:
+            with self.opened() as stream:
+                shutil.copyfileobj(stream, copy)
+            copy.flush()
+            yield replace(self, path=Path(copy.name))
 
     @contextmanager
     def opened(self) -> Iterator[BinaryIO]:
@@ -81,10 +97,13 @@ def expand(paths: Sequence[str], limits: Limits = DEFAULT_LIMITS) -> list[Source
         if not os.path.exists(given):
             raise OwlboundError(f"{given}: no such file or folder")
         path = Path(given)
-        found = sorted(_rdf_files(path)) if path.is_dir() else [path]
+        found = sorted(_rdf_files(path, limits)) if path.is_dir() else [path]
         if not found:
             raise OwlboundError(f"{given}: no RDF files ({', '.join(sniffing.EXTENSIONS)}) in this folder")
         for file in found:
+            # A shell pattern such as onto/* names the catalog too.
+            if file.name == sniffing.CATALOG and len(paths) > 1:
+                continue
             sources.setdefault(file.resolve(), Source.of_path(file, limits))
     return list(sources.values())
 
@@ -97,11 +116,7 @@ def _spooled(stream: BinaryIO) -> Iterator[BinaryIO]:
         yield copy
 
 
-def _extension(name: str) -> str:
-    return PurePath(name.lower().removesuffix(".gz")).suffix
-
-
-def _rdf_files(folder: Path) -> Iterator[Path]:
+def _rdf_files(folder: Path, limits: Limits) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
         raise OwlboundError(f"{error.filename}: {error.strerror}") from error
 
@@ -109,24 +124,32 @@ def _rdf_files(folder: Path) -> Iterator[Path]:
     for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
         for name in sorted(folders):
             target = Path(parent, name).resolve()
-            if name.startswith(".") or name == "__MACOSX" or target in seen:
+            if unpacking.is_hidden(name) or target in seen:
                 folders.remove(name)
             else:
                 seen.add(target)
         files = (Path(parent, name) for name in names if not name.startswith("."))
-        yield from filter(_is_rdf, files)
+        yield from (file for file in files if is_rdf(Source.of_path(file, limits)))
 
 
-def _is_rdf(path: Path) -> bool:
-    extension = _extension(path.name)
-    if extension not in (".xml", ".json"):
-        # OWL/XML and functional syntax are listed, to be refused aloud and not left out in silence.
-        return extension in sniffing.EXTENSIONS or extension in (".owx", ".ofn", ".omn")
-    with Source.of_path(path).opened() as stream:
+def is_rdf(source: Source) -> bool:
+    """Whether to load a file that was found in a folder or an archive."""
+    extension = sniffing.extension_of(source.name)
+    if extension not in (".xml", ".json", ".zip"):
+        return sniffing.may_hold_rdf(source.name)
+    with source.opened() as stream:
+        content, is_zip = unpacking.decompressed(stream, source.name, unpacking.Allowance(source.limits))
+        if is_zip:
+            with unpacking.opened_zip(content, source.name) as archive:
+                return any(
+                    sniffing.may_hold_rdf(each.filename) for each in unpacking.visible_members(archive)
+                )
+        if extension == ".zip":
+            return True
         try:
-            head = next(utf8_chunks(stream, str(path)))
+            head = next(utf8_chunks(stream, source.name, source.limits))
         except SyntaxProblem:
             # Judge it by its raw bytes. If it is RDF, loading it reports the encoding.
-            stream.seek(0)
-            head = stream.read(1 << 16)
+            content, _ = unpacking.decompressed(stream, source.name, unpacking.Allowance(source.limits))
+            head = content.read(1 << 16)
     return sniffing.looks_like_rdf(head, extension)

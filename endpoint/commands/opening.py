@@ -11,10 +11,12 @@ from dataclasses import replace
 import duckdb
 from tqdm import tqdm
 
+from owlbound.endpoint.commands.limits import limits_of
 from owlbound.reasoning.building import bring_up_to_date, settings_of
 from owlbound.reasoning.materialise import Reasoning
 from owlbound.store.directory import Directory
 from owlbound.store.errors import OwlboundError
+from owlbound.store.fetching import AllowList
 from owlbound.store.sources import expand
 from owlbound.store.version import Version
 
@@ -33,7 +35,7 @@ def opened_store(
     arguments: Namespace, *, keep_files: bool, may_be_new: bool = False
 ) -> Iterator[tuple[Directory, Version]]:
     """Without ``keep_files``, the files are added to a temporary successor of the store's version."""
-    sources = expand(arguments.files)
+    sources = expand(arguments.files, limits_of(arguments))
     with ExitStack() as stack:
         directory = stack.enter_context(
             Directory.opened(arguments.store, may_be_new or (keep_files and bool(sources)))
@@ -47,7 +49,9 @@ def opened_store(
             directory.current = stored
         try:
             with _progress() as announce:
-                version = bring_up_to_date(directory, sources, settings, announce)
+                version = bring_up_to_date(
+                    directory, sources, settings, announce, allow=AllowList(arguments.allow_remote)
+                )
             yield directory, version
         except (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.TransactionException) as error:
             # A full disk shows as a commit that fails.

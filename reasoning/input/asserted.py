@@ -10,6 +10,7 @@ from owlbound.reasoning.owl.reader import Usage, read_ontology
 from owlbound.reasoning.owl.reserved import BUILT_IN_PROPERTIES
 from owlbound.reasoning.owl.vocabulary import BUILT_IN_ANNOTATIONS, OWL, RDFS, is_reserved
 from owlbound.store.database import Database, one_of
+from owlbound.store.imports import Imports
 from owlbound.store.ingest import DEFAULT_GRAPH
 from owlbound.store.terms import Terms
 
@@ -35,7 +36,8 @@ def is_class_name(text: str) -> bool:
     return text[0] == "<" and not is_reserved(text)
 
 
-def read_axioms(db: Database) -> tuple[Ontology, Usage]:
+def read_axioms(terms: Terms, imports: Imports) -> tuple[Ontology, Usage]:
+    db = terms.db
     properties = db.rows(
         """SELECT id, text, resources, literals FROM term JOIN
            (SELECT p, bool_or(o % 2 = 0) AS resources, bool_or(o % 2 = 1) AS literals
@@ -64,7 +66,7 @@ def read_axioms(db: Database) -> tuple[Ontology, Usage]:
                 WHERE {one_of("a.p", schema)} OR (a.p = {TYPE} AND a.o IN ({schema_types}))
                    OR (a.p IN ({SAME}, {DIFFERENT}) AND a.o % 2 = 1)"""
         )
-    return read_ontology(triples, usage), usage
+    return read_ontology(triples, usage, imports.resolved(terms, "asserted"), imports.failures), usage
 
 
 def fact_properties(ontology: Ontology) -> set[str]:

@@ -1,6 +1,6 @@
 """From RDF to an ontology. Whatever looks logical becomes an axiom or is reported as not understood."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 
 from owlbound.reasoning.owl import reserved
@@ -20,9 +20,14 @@ _HEADER_TYPES = reserved.HEADER_TYPES | reserved.RULE_TYPES
 _EXPRESSION_PARTS = reserved.EXPRESSION_PARTS | {OWL.inverseOf}
 
 
-def read_ontology(triples: Iterable[Triple], usage: Usage) -> Ontology:
+def read_ontology(
+    triples: Iterable[Triple],
+    usage: Usage,
+    resolved_imports: Iterable[str] = (),
+    import_failures: Mapping[str, str] | None = None,
+) -> Ontology:
     """The result does not depend on the order of the triples."""
-    return _OntologyReader(Graph(sorted(triples)), usage).read()
+    return _OntologyReader(Graph(sorted(triples)), usage).read(resolved_imports, import_failures or {})
 
 
 class _OntologyReader:
@@ -36,13 +41,13 @@ class _OntologyReader:
         self.covered: set[str] = set()  # subjects of the nested triples of axioms and complaints
         self.facet_nodes: set[str] = set()
 
-    def read(self) -> Ontology:
+    def read(self, resolved_imports: Iterable[str], import_failures: Mapping[str, str]) -> Ontology:
         for statement in self.statements.statements():
             self._add(statement)
         self._find_structure()
         self._read_other_predicates()
         self._report_rules()
-        self._report_imports()
+        self._report_imports(resolved_imports, import_failures)
         self._check_annotated_axioms()
         self._check_unused_expressions()
         self._collect_names()
@@ -124,8 +129,8 @@ class _OntologyReader:
                 triples = tuple(self.graph.parts(node)) or ((node, RDF.type, SWRL.Imp),)
                 self._report(triples, Unreadable("SWRL rules are not supported"))
 
-    def _report_imports(self) -> None:
-        present: set[str] = set()
+    def _report_imports(self, resolved: Iterable[str], failures: Mapping[str, str]) -> None:
+        present = set(resolved)
         for subject, predicate, value in self.graph.triples:
             if predicate == OWL.versionIRI:
                 present.update((subject, value))
@@ -134,6 +139,8 @@ class _OntologyReader:
         for triple in self.graph.triples:
             if triple[1] == OWL.imports and triple[2] not in present:
                 reason = f"the imported ontology {triple[2]} is not loaded"
+                if triple[2] in failures:
+                    reason += f": {failures[triple[2]]}"
                 self.ontology.not_understood.append(NotUnderstood(reason, (triple,), affects_everything=True))
 
     def _check_annotated_axioms(self) -> None:

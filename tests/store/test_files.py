@@ -126,10 +126,10 @@ def test_text_that_looks_like_rdf_12(load):
     ("data", "words"),
     [
         (gzip.compress(QUAD.encode() * 20000)[:-20], "truncated"),
-        ("# made by a tool\nPrefix(:=<http://e/>)\nOntology()", "functional"),
+        ("format-version: 1.2\n", "OBO"),
         ("Prefix: e: <http://e/>\nOntology: <http://e/>", "Manchester"),
-        ('<Ontology xmlns="http://www.w3.org/2002/07/owl#"><Declaration/></Ontology>', "OWL/XML"),
-        ('<Ontology xmlns="http://www.w3.org/2002/07/owl#" ontologyIRI="http://e/"/>', "OWL/XML"),
+        (b"\x28\xb5\x2f\xfd", "zstd"),
+        (gzip.compress(b"a.ttl".ljust(257, b"\0") + b"ustar\x0000"), "tar"),
         ("<!DOCTYPE html><html></html>", "HTML"),
         ('<project xmlns="http://e/"/>', "not RDF/XML"),
         (b"PK\x03\x04", "zip"),

@@ -1,0 +1,1 @@
+"""OWL/XML and functional syntax, read into one kind of tree and mapped to RDF."""
