@@ -175,7 +175,13 @@ SETTINGS = (
         prefix,
         is_list=True,
     ),
-    Setting("max_remote_size", MAX_REMOTE_BYTES, "the largest body that is fetched", _EVERY_COMMAND, size),
+    Setting(
+        "max_remote_size",
+        MAX_REMOTE_BYTES,
+        "the largest body that SERVICE or LOAD fetches",
+        ("serve", "query"),
+        size,
+    ),
     Setting("write_token", None, "the token that writes need; required beyond loopback", ("serve",), token),
     Setting("read_token", None, "the token for every route but /health", ("serve", "query"), token),
     Setting(

@@ -41,9 +41,10 @@ def _presents(token: str | None) -> bool:
     if token is None:
         return False
     scheme, _, given = http.headers.get("Authorization", "").partition(" ")
-    if scheme.lower() != "bearer":
-        is_basic = http.authorization is not None and http.authorization.type == "basic"
-        given = http.authorization.get("password", "") if http.authorization and is_basic else ""
+    if scheme.lower() == "basic" and http.authorization:
+        given = http.authorization.password or ""
+    elif scheme.lower() != "bearer":
+        return False
     # Digests are equally long, so not even the token's length shows in the time taken.
     return hmac.compare_digest(_digest(given.strip()), _digest(token))
 

@@ -11,7 +11,7 @@ from typing import Any
 import flask
 from waitress import wasyncore
 from waitress.channel import HTTPChannel
-from waitress.server import create_server
+from waitress.server import BaseWSGIServer, create_server
 from waitress.task import ErrorTask
 
 from owlbound.endpoint.web.config import Config
@@ -29,7 +29,7 @@ class Server:
         threads = (workers + config.queue) + (1 + config.queue) + _SPARE_THREADS
         self._sockets: dict[int, Any] = {}
         self._listener = listener
-        self._waitress: Any = create_server(
+        waitress = create_server(
             app,
             map=self._sockets,
             sockets=[listener],
@@ -38,7 +38,9 @@ class Server:
             max_request_body_size=config.max_request_bytes + 1,
             ident="Owlbound",
         )
-        self._waitress.channel_class = _channel_class(config)
+        assert isinstance(waitress, BaseWSGIServer)
+        self._waitress: Any = waitress
+        waitress.channel_class = _channel_class(config)
         self._is_stopping = False
         self._handlers = {
             number: signal.signal(number, self._stop)
