@@ -6,10 +6,7 @@ from dataclasses import replace
 
 from owlbound.reasoning.budget import Deadline, OutOfBudget
 from owlbound.reasoning.entailment_set.basic import BasicClasses
-from owlbound.reasoning.gap.checker import Checker
-from owlbound.reasoning.gap.goals import FIRST_FRESH, Goal, GoalTheory
-from owlbound.reasoning.gap.picture import Picture
-from owlbound.reasoning.gap.sat import Core
+from owlbound.reasoning.gap.goals import FIRST_FRESH, GoalTheory
 from owlbound.reasoning.gap.search import Model, Search
 from owlbound.reasoning.numbers import THING, TYPE
 from owlbound.reasoning.query.scope import Scope
@@ -30,7 +27,8 @@ class Instances:
             for sign in (1, -1)
         }
         self._goal = replace(builder.finish(), facts=[(TYPE, FIRST_FRESH, THING)])
-        self._search: _AssumingSearch | None = None
+        self._search: Search | None = None
+        self._checks = 0
 
     def find(self, wanted: list[int]) -> Model | list[int] | None:
         """A model, or some of the wanted classes that clash, or None if neither can be shown.
@@ -39,43 +37,24 @@ class Instances:
         """
         self._deadline.check()
         checker = self._checker
-        if self._search is None or self._search.checks == _CHECKS_PER_SEARCH:
-            self._search = _AssumingSearch(checker, self._goal, self._deadline.share(0.25))
-        search = self._search
+        if self._search is None or self._checks == _CHECKS_PER_SEARCH:
+            deadline = self._deadline.share(0.25)
+            self._search = Search(checker.kb.db, self._goal, checker.abox, checker.background, deadline)
+            self._checks = 0
+        self._checks += 1
         checker.counts["checks"] += 1
+        fragment = self._search.fragment
         try:
-            return search.assuming({each: self._concepts[each] for each in wanted})
+            literals = {
+                key: fragment.concept(fragment.named[FIRST_FRESH], self._concepts[key]) for key in wanted
+            }
+            found = self._search.run_assuming(list(literals.values()))
         except OutOfBudget as reason:
             self._search = None
-            if search.checks > 1:  # earlier checks may have used up its time or room
+            if self._checks > 1:  # earlier checks may have used up its time or room
                 return self.find(wanted)
             checker.counts[f"undecided, because {reason}"] += 1
             return None
-
-
-class _AssumingSearch(Search):
-    def __init__(self, checker: Checker, goal: Goal, deadline: Deadline) -> None:
-        super().__init__(checker.kb.db, goal, checker.abox, checker.background, deadline)
-        self.checks = 0
-
-    def assuming(self, concepts: dict[int, int]) -> Model | list[int]:
-        """As ``run``, with the new individual in these concepts. A clash is given by their keys."""
-        self.checks += 1
-        fragment, boundary = self.fragment, self._boundary
-        literals = {
-            key: fragment.concept(fragment.named[FIRST_FRESH], each) for key, each in concepts.items()
-        }
-        assumed = list(literals.values())
-        while True:
-            demands = boundary.assumptions()
-            found = fragment.sat.solve(assumed + demands)
-            if isinstance(found, Core):
-                if isinstance(alone := fragment.sat.solve(assumed), Core):
-                    return [key for key in literals if literals[key] in alone.assumptions] or list(literals)
-                boundary.give_way(set(demands).intersection(found.assumptions))
-                continue
-            picture = Picture(fragment, found)
-            blocking = self._mend(picture)
-            if blocking and boundary.check(picture):
-                self._check_trust(picture)
-                return Model(picture, blocking, boundary.is_lost)
+        if isinstance(found, Model):
+            return found
+        return [key for key in literals if literals[key] in found.assumptions] or list(literals)

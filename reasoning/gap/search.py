@@ -71,14 +71,21 @@ class Search:
 
     def run(self) -> Model | None:
         """A model, or None if there is none. Raises OutOfBudget if neither can be shown."""
+        found = self.run_assuming([])
+        return found if isinstance(found, Model) else None
+
+    def run_assuming(self, assumed: list[int]) -> Model | Core:
+        """A model in which the fragment's literals hold, or some of them that cannot hold together."""
         fragment, boundary = self.fragment, self._boundary
         while True:
-            assumptions = boundary.assumptions()
-            found = fragment.sat.solve(assumptions)
+            demands = boundary.assumptions()
+            found = fragment.sat.solve(assumed + demands)
             if isinstance(found, Core):
-                if not found.assumptions or isinstance(fragment.sat.solve(), Core):
-                    return None
-                boundary.give_way(found.assumptions)
+                if not found.assumptions:
+                    return found
+                if isinstance(alone := fragment.sat.solve(assumed), Core):
+                    return alone
+                boundary.give_way(set(demands).intersection(found.assumptions))
                 continue
             picture = Picture(fragment, found)
             blocking = self._mend(picture)

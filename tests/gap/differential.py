@@ -24,10 +24,14 @@ class Disagreement(AssertionError):
     pass
 
 
-def _one_thread():
-    """On tables this small, DuckDB's threads cost more than its queries."""
+def _light_database():
+    """On tables this small, DuckDB's threads and its optimiser cost more than its queries."""
     connect = duckdb.connect
-    return patch.object(duckdb, "connect", lambda config: connect(config=config | {"threads": 1}))
+
+    def lightly(config):
+        return connect(config=config | {"threads": 1}).execute("PRAGMA disable_optimizer")
+
+    return patch.object(duckdb, "connect", lightly)
 
 
 class _Oracle:
@@ -126,7 +130,7 @@ class Case:
         tally, axioms = Counter(), self.declarations + self.axioms
         oracle = _Oracle(hermit, axioms, self.anchor, tally)
         is_consistent = oracle.allows([])
-        with _one_thread(), endpoint("\n".join(map(turtle, axioms)), **self.settings) as server:
+        with _light_database(), endpoint("\n".join(map(turtle, axioms)), **self.settings) as server:
             kb = server.snapshot.kb
             if kb.summary.not_understood:
                 raise Disagreement(f"not understood: {kb.summary.not_understood}")
