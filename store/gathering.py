@@ -90,6 +90,9 @@ class Gatherer:
             except OwlboundError as error:
                 imports.failures[iri] = str(error)
                 continue
+            if not any(part.stat().st_size for part in parts):
+                imports.failures[iri] = "the document found for it is empty"
+                continue
             present = present.union([iri], *map(headers.ontologies_in, parts))
             imports.failures.pop(iri, None)
             imports.traces[iri] = [trace for part in parts for trace in headers.traces_of(part)]

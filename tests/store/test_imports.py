@@ -83,11 +83,12 @@ def test_resolved_while_the_document_stays(project):
         ('<uri name="urn:one" uri="absent.ttl"/>', "not a file"),
         ('<uri name="urn:one" uri="broken.ttl"/>', "broken.ttl, line"),
         ('<uri name="urn:one" uri="{server}/project/main.ttl"/>', "--allow-remote"),
+        ('<uri name="urn:one" uri="empty.ttl"/>', "is empty"),
         ("<uri", "ill-formed XML"),
     ],
 )
 def test_failures_are_reported(project, server, entry, words):
-    write(project, {"catalog-v001.xml": entry.format(server=server), "broken.ttl": "oops"})
+    write(project, {"catalog-v001.xml": entry.format(server=server), "broken.ttl": "oops", "empty.ttl": ""})
     (reason,) = complaints(project / "main.ttl")
     assert "<urn:one>" in reason and words in reason
 
