@@ -17,6 +17,7 @@ COMMANDS = {
     "load": "add files to a store, and bring its bounds up to date",
     "check": "report profile, consistency and the size of each bound; exit status 1 if inconsistent",
     "export": "write the data, a bound, the upper bound's ontology, or the DL-Lite entailment set as RDF",
+    "backup": "copy a store, even while it is being served",
 }
 EXPORTS = ("asserted", "lower", "upper", "upper-ontology", "dl-lite")
 TABLE_FORMAT_NAMES = ("json", "xml", "csv", "tsv")
@@ -39,6 +40,10 @@ def parse_arguments(words: Sequence[str]) -> Namespace:
 
 
 def _define(command: str, parser: ArgumentParser) -> None:
+    if command == "backup":
+        parser.add_argument("--store", type=Path, metavar="DIR", required=True, help="the store to copy")
+        parser.add_argument("target", type=Path, metavar="TARGET", help="a new or empty folder")
+        return
     if command == "export":
         parser.add_argument("what", choices=EXPORTS, metavar="WHAT", help=", ".join(EXPORTS))
     parser.add_argument(

@@ -10,15 +10,19 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import duckdb
+
 from owlbound.endpoint.background import BackgroundJob
 from owlbound.endpoint.versions import Versions
 from owlbound.reasoning.building import ensure_index, remove_unfinished_index
+from owlbound.store.database import cause_of
 from owlbound.store.index import Patch, WorkingIndex
 from owlbound.store.version import Version
 
 log = logging.getLogger(__name__)
 
 _BUILT_HERE = 20_000  # triples; a larger index gets a process, which gives its memory back
+_FIRST_PAUSE, _LONGEST_PAUSE = 1, 600  # seconds
 _COMPLAINT = "the index could not be built, so queries that need it will fail"
 
 
@@ -43,6 +47,7 @@ class Indexer:
         self._job: BackgroundJob | None = None
         self._closing = threading.Lock()
         self._is_closed = False
+        self._pause = _FIRST_PAUSE
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
 
@@ -50,16 +55,25 @@ class Indexer:
         self._tasks.put(_Task(self._versions.hold(version), parent and self._versions.hold(parent), patch))
 
     def _work(self) -> None:
-        while task := self._tasks.get():
+        while task := self._next():
             try:
                 self.failure = self._index(task)
             except Exception as error:
-                log.exception(_COMPLAINT)
-                self.failure = f"{type(error).__name__}: {error}"
+                is_disk = isinstance(error, OSError | duckdb.IOException)
+                self.failure = cause_of(error) if is_disk else f"{type(error).__name__}: {error}"
+                log.error("%s: %s", _COMPLAINT, self.failure, exc_info=not is_disk)
                 self._drop_working()
             for version in filter(None, task[:2]):
                 self._versions.release(version)
         self._drop_working()
+
+    def _next(self) -> _Task | None:
+        """After a failure it tries again, ever less often: the disk may have room by then."""
+        self._pause = 2 * self._pause if self.failure else _FIRST_PAUSE
+        try:
+            return self._tasks.get(timeout=min(self._pause, _LONGEST_PAUSE) if self.failure else None)
+        except queue.Empty:
+            return _Task(self._versions.hold(), None, None)
 
     def _index(self, task: _Task) -> str | None:
         version, parent, patch = task

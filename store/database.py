@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import errno
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
@@ -17,6 +19,13 @@ Numbers = NDArray[np.int32]
 
 def quoted(text: str | Path) -> str:
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def cause_of(error: Exception) -> str:
+    """DuckDB's messages have many lines, and may name a full disk only in the last."""
+    if os.strerror(errno.ENOSPC) in str(error):
+        return "no space is left on the disk"
+    return str(error).partition("\n")[0]
 
 
 def one_of(column: str, numbers: Iterable[int]) -> str:

@@ -130,6 +130,12 @@ class Version:
     def note_names(self) -> list[str]:
         return [name for name in os.listdir(self.path / "notes") if not name.endswith(".draft")]
 
+    def lasting_files(self) -> list[Path]:
+        """All that cannot be derived on opening."""
+        changes = ["changes.npz"] if (self.path / "changes.npz").exists() else []
+        notes = (f"notes/{name}" for name in self.note_names())
+        return [self.path / name for name in ("about.json", "tables.duckdb", *changes, *notes)]
+
     def note(self, name: str) -> Any:
         try:
             return _NoteReader(io.BytesIO((self.path / "notes" / name).read_bytes())).load()

@@ -33,7 +33,7 @@ class ProcessTree:
 
     def __init__(self, command: Sequence[object]) -> None:
         self._command = [str(word) for word in command]
-        self._peak = 0
+        self.resident = self._peak = 0  # bytes
         self._sampling = threading.Lock()
         self._stopped = threading.Event()
         self._sampler = threading.Thread(target=self._watch, daemon=True)
@@ -94,5 +94,5 @@ class ProcessTree:
                 except psutil.NoSuchProcess:
                     continue  # it has just ended, and its time passes to its parent
                 cpu += times.user + times.system + times.children_user + times.children_system
-            self._peak = max(self._peak, resident)
+            self.resident, self._peak = resident, max(self._peak, resident)
         return cpu

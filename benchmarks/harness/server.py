@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import requests
 
 from harness.cases import Query, WrongAnswer
-from harness.process_tree import ProcessTree, Usage
+from harness.process_tree import GIGABYTE, ProcessTree, Usage
 
 _COMMAND = Path(sys.executable).with_name("owlbound")
 _QUERY_SECONDS = 1800
@@ -33,14 +34,9 @@ class Server:
 
     def ask(self, text: str) -> Reply:
         before = self._tree.usage()
-        response = self._http.post(
-            f"{self._root}/sparql", {"query": text}, headers={"Accept": "text/tab-separated-values"}
-        )
+        rows, guarantee = self.rows(text)
         after = self._tree.usage()
-        if not response.ok:
-            raise RuntimeError(f"status {response.status_code}: {response.text}")
-        rows = response.content.decode().split("\n")[1:-1]
-        return Reply(rows, response.headers["Owlbound-Guarantee"], after.since(before), after)
+        return Reply(rows, guarantee, after.since(before), after)
 
     def answer_exactly(self, query: Query) -> Reply:
         reply = self.ask(query.text)
@@ -48,6 +44,31 @@ class Server:
         if reply.guarantee != "exact":
             raise WrongAnswer(f"{query.name}: the guarantee is {reply.guarantee}, not exact")
         return reply
+
+    def update(self, text: str) -> None:
+        response = self._http.post(f"{self._root}/sparql", {"update": text})
+        if not response.ok:
+            raise RuntimeError(f"status {response.status_code}: {response.text}")
+
+    @contextmanager
+    def client(self) -> Iterator["Server"]:
+        """For another thread."""
+        with _session() as http:
+            other = copy(self)
+            other._http = http
+            yield other
+
+    def rows(self, text: str) -> tuple[list[str], str]:
+        """With the guarantee, and without the cost of measuring."""
+        response = self._http.post(
+            f"{self._root}/sparql", {"query": text}, headers={"Accept": "text/tab-separated-values"}
+        )
+        if not response.ok:
+            raise RuntimeError(f"status {response.status_code}: {response.text}")
+        return response.content.decode().split("\n")[1:-1], response.headers["Owlbound-Guarantee"]
+
+    def resident_gb(self) -> float:
+        return self._tree.resident / GIGABYTE
 
     def status(self) -> dict[str, Any]:
         response = self._http.get(f"{self._root}/status")
@@ -62,9 +83,14 @@ class Server:
         return self._tree.usage()
 
 
+def _session() -> requests.Session:
+    http = requests.Session()
+    http.trust_env = False  # no proxy for loopback
+    return http
+
+
 @contextmanager
-def serving(files: Iterable[Path]) -> Iterator[Server]:
-    command = [_COMMAND, "serve", *files, "--port", 0, "--timeout", _QUERY_SECONDS]
-    with ProcessTree(command) as tree, requests.Session() as http:
-        http.trust_env = False  # no proxy for loopback
+def serving(files: Iterable[Path], *flags: object) -> Iterator[Server]:
+    command = [_COMMAND, "serve", *files, "--port", 0, "--timeout", _QUERY_SECONDS, *flags]
+    with ProcessTree(command) as tree, _session() as http:
         yield Server(tree, http)

@@ -14,6 +14,7 @@ from tqdm import tqdm
 from owlbound.endpoint.commands.limits import limits_of
 from owlbound.reasoning.building import bring_up_to_date, settings_of
 from owlbound.reasoning.materialise import Reasoning
+from owlbound.store.database import cause_of
 from owlbound.store.directory import Directory
 from owlbound.store.errors import OwlboundError
 from owlbound.store.fetching import AllowList
@@ -54,8 +55,7 @@ def opened_store(
                 )
             yield directory, version
         except (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.TransactionException) as error:
-            # A full disk shows as a commit that fails.
-            raise OwlboundError(str(error).partition("\n")[0]) from error
+            raise OwlboundError(cause_of(error)) from error
 
 
 @contextmanager

@@ -1,0 +1,61 @@
+"""The time from sending one fact to seeing what follows from it, on a small store and a large one."""
+
+import time
+from statistics import median
+
+from harness.cases import Case, WrongAnswer, shared_case
+from harness.options import Options
+from harness.report import Report
+from harness.server import Server, serving
+
+_PREFIX = "PREFIX ub: <http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#>"
+_DEPARTMENT = "<http://www.Department0.University0.edu>"
+# A fact about a newcomer, and a pattern that holds only by reasoning from it.
+_FACTS = (
+    ("{} a ub:GraduateStudent", "{} a ub:Student"),
+    (f"{{}} ub:headOf {_DEPARTMENT}", f"{_DEPARTMENT} ub:member {{}}"),
+    ("{} ub:advisor <http://www.Department0.University0.edu/FullProfessor0>", "{} a ub:Person"),
+)
+
+
+def run(report: Report, options: Options) -> None:
+    names = ("lubm1",) if options.quick else ("lubm1", "lubm10")
+    cases = [case for name in names if (case := shared_case(report, "lubm", name))]
+    times = {case.name: _times(case, options) for case in cases}
+    report.table(
+        "Seconds from sending an update of one fact to the exact answer of a query that depends on it, "
+        "with the store on disk.",
+        ("data", "update", "times", "median s", "slowest s"),
+        [
+            (name, verb, len(each), median(each), max(each))
+            for name, by_verb in times.items()
+            for verb, each in by_verb.items()
+        ],
+    )
+    pooled = {name: [*by_verb["INSERT"], *by_verb["DELETE"]] for name, by_verb in times.items()}
+    if "lubm10" in pooled:
+        report.target("lubm10: the median update", median(pooled["lubm10"]), 0.5, "s")
+        report.target("lubm10: the slowest update", max(pooled["lubm10"]), 0.5, "s")
+        growth = median(pooled["lubm10"]) / median(pooled["lubm1"])
+        report.target("the median update on ten times the data", growth, 3, "times")
+
+
+def _times(case: Case, options: Options) -> dict[str, list[float]]:
+    times: dict[str, list[float]] = {"INSERT": [], "DELETE": []}
+    with serving(case.files, "--allow-updates", "--store", options.scratch / case.name) as server:
+        server.until_indexed()
+        for number, (fact, consequence) in enumerate(_FACTS * (1 if options.quick else 4)):
+            newcomer = f"<urn:newcomer:{number}>"
+            for verb, each in times.items():
+                each.append(_until_visible(server, verb, fact.format(newcomer), consequence.format(newcomer)))
+    return times
+
+
+def _until_visible(server: Server, verb: str, fact: str, consequence: str) -> float:
+    start = time.perf_counter()
+    server.update(f"{_PREFIX} {verb} DATA {{ {fact} }}")
+    rows, guarantee = server.rows(f"{_PREFIX} SELECT * {{ {consequence} }}")
+    seconds = time.perf_counter() - start
+    if (bool(rows), guarantee) != (verb == "INSERT", "exact"):
+        raise WrongAnswer(f"after {verb} of {fact}: {len(rows)} rows, {guarantee}")
+    return seconds
