@@ -21,14 +21,9 @@ class Changes:
 
     def __init__(self, db: Database, file: Path) -> None:
         self._db = db
-        self._columns: dict[str, list[str]] = dict(
-            db.rows(
-                """SELECT table_name, list(column_name ORDER BY column_index) FROM duckdb_columns()
-                   WHERE database_name = 'stored' GROUP BY table_name"""
-            )
-        )
+        self._tables = db.column("SELECT table_name FROM duckdb_tables() WHERE database_name = 'stored'")
         self._changed: set[str] = set()
-        db.run("; ".join(f"CREATE VIEW {table} AS SELECT * FROM stored.{table}" for table in self._columns))
+        db.run("; ".join(f"CREATE VIEW {table} AS SELECT * FROM stored.{table}" for table in self._tables))
         if file.exists():
             with np.load(file) as saved:
                 for name in saved.files:
@@ -36,7 +31,7 @@ class Changes:
 
     def _restore(self, name: str, rows: np.ndarray) -> None:
         table = name.rpartition("_")[0]
-        if table not in self._columns:
+        if table not in self._tables:
             return  # made by reasoning that this version no longer has
         self.open(table)
         if table in _WITH_TEXT:
@@ -46,7 +41,7 @@ class Changes:
             self._db.run(f"INSERT INTO {name} {select}", (rows.tobytes().decode(),))
         else:
             with self._db.scratch():
-                self._db.append(name, self._db.constant(" ".join(self._columns[table]), rows))
+                self._db.append(name, self._db.constant(" ".join(self._columns(table)), rows))
 
     def open(self, table: str) -> None:
         """Make the table one that can be changed."""
@@ -62,8 +57,11 @@ class Changes:
                 CREATE OR REPLACE VIEW {table} AS {kept} UNION ALL SELECT * FROM {table}_added"""
         )
 
+    def _columns(self, table: str) -> list[str]:
+        return self._db.connection.table(f"stored.{table}").columns
+
     def _key(self, table: str) -> str:
-        return ", ".join(self._columns[table])
+        return ", ".join(self._columns(table))
 
     def add(self, table: str, new_rows: str) -> None:
         """The rows must be distinct, and not in the table."""
@@ -95,7 +93,7 @@ class Changes:
         arrays = {}
         for table in self._changed:
             if table in _WITH_TEXT:
-                first, second = self._columns[table]
+                first, second = self._columns(table)
                 lines = self._db.value(
                     f"SELECT string_agg({first} || chr(9) || {second}, chr(10)) FROM {table}_added"
                 )

@@ -33,6 +33,9 @@ def functional(term):
             return f'"{term}"^^xsd:integer'
         case str():
             return term
+        case ("Between", low, high) if high == low + 1:
+            # HermiT finds a value in [2, 3) that is outside [1, 3), but gets the same set right as a list.
+            return f"DataOneOf({functional(low)})"
         case ("Between", low, high):
             facets = f"xsd:minInclusive {functional(low)} xsd:maxExclusive {functional(high)}"
             return f"DatatypeRestriction(xsd:integer {facets})"

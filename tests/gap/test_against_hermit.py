@@ -5,8 +5,10 @@ from contextlib import closing
 import pytest
 
 from support.hermit import Hermit, what_is_missing
+from support.kb import endpoint
 
 from .differential import Case, Disagreement
+from .syntax import turtle
 
 SEEDS, BATCH = 200, 25
 
@@ -30,3 +32,14 @@ def test_every_promise_holds_on_random_knowledge_bases(hermit, first):
             pytest.fail(f"{case.shrink(hermit) or disagreement}\n{case}")
     assert tally["exact"] >= 0.9 * tally["queries"] > 0, tally
     assert tally["hermit_decided"] >= 5 * tally["hermit_undecided"], tally
+
+
+def test_a_range_of_one_value_lies_within_a_range_that_ends_there():
+    """HermiT gets this wrong, and is not asked it in this form."""
+    axioms = [
+        ("DataPropertyRange", ":d", ("Between", 2, 3)),
+        ("EquivalentClasses", ":D", ("DataAllValuesFrom", ":d", ("Between", 1, 3))),
+        ("ClassAssertion", ":A", ":a"),
+    ]
+    with endpoint(" ".join(map(turtle, axioms))) as known:
+        assert known.exactly("SELECT ?x { ?x a :D }") == ["a"]
