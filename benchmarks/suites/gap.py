@@ -43,15 +43,15 @@ def run(report: Report, options: Options) -> None:
 
 
 def _extension(report: Report, options: Options, case: Case) -> None:
-    seconds = 5 if options.quick else 60
     exact_rows: dict[str, frozenset[str]] = {}
-    for bound, chase in (("the model-based bound", True), ("Zhou's bound", False)):
+    patterns = _PATTERNS
+    for bound, chase, seconds in (("the model-based bound", True, 60), ("Zhou's bound", False, 10)):
         store = ColdStore(case.files, options.scratch / f"chase-{chase}", chase)
         climbs = {
             (name, extension): store.climb(
                 Request(f"{_PREFIXES} SELECT * {{ {pattern} }}", timeout=seconds, extension=extension)
             )
-            for name, pattern in _PATTERNS.items()
+            for name, pattern in patterns.items()
             for extension in (False, True)
         }
         for (name, _), climb in climbs.items():
@@ -60,6 +60,8 @@ def _extension(report: Report, options: Options, case: Case) -> None:
         for (name, _), climb in climbs.items():
             _compare(name, climb, exact_rows.get(name, climb.rows))
         _report_extension(report, f"{case.name} over {bound}", climbs, seconds)
+        # The looser bound is for the queries that left extension nothing to cut.
+        patterns = {name: text for name, text in patterns.items() if not climbs[name, False].work["checks"]}
 
 
 def _compare(name: str, climb: Climb, exact: frozenset[str]) -> None:
@@ -75,11 +77,10 @@ def _report_extension(report: Report, what: str, climbs: dict[tuple[str, bool], 
         [(name, "on" if on else "off", *_climb_cells(climb)) for (name, on), climb in climbs.items()],
     )
     # The checks of a query that was cut short measure only the time that it had.
-    finished = [
-        name for name in _PATTERNS if all(climbs[name, on].guarantee == "exact" for on in (False, True))
-    ]
+    names = {name for name, _ in climbs}
+    finished = [name for name in names if all(climbs[name, on].guarantee == "exact" for on in (False, True))]
     without, with_it = (sum(climbs[name, on].work["checks"] for name in finished) for on in (False, True))
-    report.target(f"{what}: queries not exact both ways", len(_PATTERNS) - len(finished), 0, "queries")
+    report.target(f"{what}: queries not exact both ways", len(names) - len(finished), 0, "queries")
     if without:
         caption = f"{what}: checks of the exact queries with extension, to be fewer than {without:,} without"
         report.target(caption, with_it, without - 1, "checks")
