@@ -15,6 +15,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
+from multiprocessing import forkserver
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
@@ -54,6 +55,11 @@ class WorkerLimits:
 
 
 DEFAULT_WORKER_LIMITS = WorkerLimits()
+
+
+def prepare_processes() -> None:
+    """Lets the template do its imports while this process is still loading."""
+    forkserver.ensure_running()
 
 
 class Crashed(Exception):

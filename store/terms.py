@@ -45,8 +45,11 @@ class Terms:
     def create(db: Database, first: Sequence[str]) -> Terms:
         """A new table in which ``first`` have the numbers 2, 4, 6 and so on."""
         db.run("CREATE TABLE term (id INTEGER, text VARCHAR)")
-        for place, text in enumerate(first, 1):
-            db.run("INSERT INTO term VALUES (?, ?)", (2 * place, text))
+        db.run(
+            """INSERT INTO term SELECT 2 * place, text
+               FROM unnest(string_split(?, chr(10))) WITH ORDINALITY AS given(text, place)""",
+            ("\n".join(first),),
+        )
         return Terms(db)
 
     def numbers(self, texts: Iterable[str]) -> dict[str, int]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 
+from owlbound.reasoning.bounds.agenda import Agenda
 from owlbound.reasoning.bounds.program import Program
 from owlbound.reasoning.bounds.shapes import counted_neighbours
 from owlbound.reasoning.graphs import reachable
 from owlbound.reasoning.numbers import THING, TYPE, UNNAMED
 from owlbound.reasoning.owl.theory import Theory
-from owlbound.store.database import Database
+from owlbound.store.database import Database, one_of
 
 # What a disjunct adds to the upper bound, cheapest first.
 _HARMLESS, _NAMED_CLASS, _NEW_NEIGHBOUR, _MERGE, _NOMINAL = range(5)
@@ -22,9 +23,8 @@ _STEPS_FOR_ALL_CLAUSES = 8
 class Choices:
     """Adds to the program the rules that find out which disjuncts would clash."""
 
-    def __init__(self, db: Database, theory: Theory, program: Program, contrary_to: str | None) -> None:
+    def __init__(self, db: Database, theory: Theory, program: Program) -> None:
         self._db = db
-        self._contrary_to = contrary_to
         disjunctions = [clause for clause in theory.clauses if len(clause.head) > 1]
         options = {concept for clause in disjunctions for concept in clause.head}
         negation = _add_negations(theory, program, options)
@@ -41,37 +41,40 @@ class Choices:
             [(a, n, THING, r, b) for a, n, r, b, _ in theory.at_mosts if a in options],
         )
         self.concepts = {concept for row in rows for concept in row[1:4]}
-        self._any = bool(rows)
+        self.agenda = Agenda({row[0]: {-row[1]} for row in rows})
 
-    def next_choices(self) -> str | None:
-        """A SELECT of facts that satisfy some of the violated disjunctions; None if there are none.
-
-        The facts are empty if nothing can satisfy them.
-        """
-        db = self._db
-        violated = """SELECT u.*, m.x FROM member m JOIN option u ON u.a = m.c
-                      LEFT JOIN member held ON held.c = u.c AND held.x = m.x
-                      QUALIFY count(held.x) OVER (PARTITION BY u.clause, m.x) = 0"""
-        if not self._any or not db.replace("violated", violated):
-            return None
+    def find_violations(self) -> bool:
+        """Makes the table ``violated``, of the options that are left for each violated disjunction."""
+        db, waiting = self._db, self.agenda.take()
+        options = f"(SELECT * FROM option WHERE {one_of('clause', waiting)})"
+        unmet = f"""SELECT clause, x FROM member JOIN (SELECT DISTINCT clause, a FROM {options}) ON a = c
+                    ANTI JOIN (SELECT clause, x FROM member JOIN {options} USING (c)) USING (clause, x)"""
+        if not waiting or not db.replace("violated", unmet):
+            return False
+        self.agenda.put_back(db.column("SELECT DISTINCT clause FROM violated"))
         db.replace(
             "violated",
-            """SELECT *, count(*) OVER (PARTITION BY clause, x) AS ways FROM violated v
+            """SELECT *, count(*) OVER (PARTITION BY clause, x) AS ways
+               FROM (SELECT * FROM violated JOIN option USING (clause)) v
                WHERE NOT EXISTS (SELECT 1 FROM member WHERE member.c = v.negation AND member.x = v.x)""",
         )
-        forced = f"SELECT {TYPE} AS p, x AS s, c AS o FROM violated WHERE ways = 1"
-        if db.exists(forced):
-            return forced
-        # Choices that are made together can clash, so few clauses go at a time.
-        clauses = sorted(db.column("SELECT DISTINCT clause FROM violated"))
-        last = clauses[math.ceil(len(clauses) / _STEPS_FOR_ALL_CLAUSES) - 1] if clauses else -1
+        return True
+
+    def forced(self) -> str | None:
+        """A SELECT of the options that are the last of their disjunction, if there are any."""
+        facts = f"SELECT {TYPE} AS p, x AS s, c AS o FROM violated WHERE ways = 1"
+        return facts if self._db.exists(facts) else None
+
+    def chosen(self, contrary_to: str | None, all_at_once: bool) -> str:
+        """A SELECT of facts that satisfy some of the disjunctions. It is empty if nothing can."""
+        clauses = sorted(self._db.column("SELECT DISTINCT clause FROM violated"))
+        steps = 1 if all_at_once else _STEPS_FOR_ALL_CLAUSES
+        last = clauses[math.ceil(len(clauses) / steps) - 1] if clauses else -1
         crowded = f"""SELECT DISTINCT option, x FROM {counted_neighbours("option_limit")} counted
                       GROUP BY option, n, r, b, x HAVING count(*) > n"""
         cost = f"CASE WHEN crowded.x IS NULL THEN cost ELSE {_MERGE} END"
-        if self._contrary_to:
-            seen = (
-                f"SELECT 1 FROM {self._contrary_to} old WHERE old.p = {TYPE} AND old.s = v.x AND old.o = v.c"
-            )
+        if contrary_to:
+            seen = f"SELECT 1 FROM {contrary_to} old WHERE old.p = {TYPE} AND old.s = v.x AND old.o = v.c"
             cost += f" + CASE WHEN cost > {_HARMLESS} AND EXISTS ({seen}) THEN {_SEEN_BEFORE} ELSE 0 END"
         return f"""SELECT {TYPE} AS p, v.x AS s, arg_min(c, ({cost}, c)) AS o
                    FROM violated v LEFT JOIN ({crowded}) crowded ON crowded.option = v.c AND crowded.x = v.x

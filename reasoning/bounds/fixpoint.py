@@ -57,6 +57,7 @@ class Fixpoint:
         self.allowance = allowance or Allowance()
         self._watched_concepts: set[int] = set()
         self._watched_roles: set[int] = set()
+        self.grown: set[int] = set()  # the keys that have gained facts; the caller may clear it
         self._concepts: set[int] = set()
         self._roles: set[int] = set()
         self.program = Program(program.next_helper)
@@ -151,6 +152,7 @@ class Fixpoint:
                 total += self._merge()
                 keys = self._delta_keys()
             total += self._store(keys)
+            self.grown |= keys
             self._derive(keys)
             recent.append(keys)
             streak += 1

@@ -7,9 +7,10 @@ representatives of the lower bound.
 from __future__ import annotations
 
 import logging
+from contextlib import closing
 from dataclasses import dataclass, field
 
-from owlbound.reasoning.bounds.chase import chase, needs_chase
+from owlbound.reasoning.bounds.chase import Chase, needs_chase
 from owlbound.reasoning.bounds.fixpoint import Allowance, Fixpoint, without
 from owlbound.reasoning.bounds.program import Program
 from owlbound.reasoning.bounds.zhou import zhou_program
@@ -108,24 +109,28 @@ class UpperBuilder:
             db.replace("upper_1", no_rows("p s o"))
             db.replace("upper_1_alias", no_rows("name rep"))
             return describe(db, [Structure("upper_1", is_model=True, merges=False)], unsettled, self._room)
-        first = (self._chased("upper_1", None) if use_chase else None) or self._zhou("upper_1")
-        upper = describe(db, [first] if first else [], unsettled, self._room)
-        if first and first.is_model and upper.gap_keys and (second := self._chased("upper_2", first.facts)):
-            upper = describe(db, sorted([first, second], key=lambda each: each.merges), unsettled, self._room)
+        with closing(Chase(*self._inputs, Allowance(_CHASE_ROUNDS, self._room))) as chase:
+            first = (self._chased(chase, "upper_1", None) if use_chase else None) or self._zhou("upper_1")
+            upper = describe(db, [first] if first else [], unsettled, self._room)
+            wants_second = first and first.is_model and upper.gap_keys
+            if first and wants_second and (second := self._chased(chase, "upper_2", first.facts)):
+                upper = describe(
+                    db, sorted([first, second], key=lambda each: each.merges), unsettled, self._room
+                )
         db.drop("fact", "alias", "member", "arc")
         return upper
 
-    def _chased(self, name: str, contrary_to: str | None) -> Structure | None:
-        self._start()
+    def _chased(self, chase: Chase, name: str, contrary_to: str | None) -> Structure | None:
         try:
-            found = chase(*self._inputs, Allowance(_CHASE_ROUNDS, self._room), contrary_to)
+            found = chase.find_model(contrary_to)
         except OutOfBudget as reason:
             log.info("The chase stopped: %s", reason)
             return None
         return self._kept(name, is_model=True) if found else None
 
     def _zhou(self, name: str) -> Structure | None:
-        self._start()
+        self._db.replace("fact", "SELECT * FROM lower")
+        self._db.replace("alias", "SELECT * FROM lower_alias")
         try:
             engine = Fixpoint(self._db, self._inputs[-1], Allowance(facts=self._room))
             engine.extend(zhou_program(*self._inputs))
@@ -134,10 +139,6 @@ class UpperBuilder:
             return None
         self._db.remove("fact", f"p = {TYPE} AND o >= {self._inputs[-1].next_helper}")
         return self._kept(name, is_model=False)
-
-    def _start(self) -> None:
-        self._db.replace("fact", "SELECT * FROM lower")
-        self._db.replace("alias", "SELECT * FROM lower_alias")
 
     def _kept(self, name: str, is_model: bool) -> Structure:
         merges = self._db.replace(

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from copy import copy
+
+from owlbound.reasoning.bounds.agenda import Agenda
 from owlbound.reasoning.bounds.shapes import counted_neighbours, linked, typed
 from owlbound.reasoning.budget import OutOfBudget
 from owlbound.reasoning.input.literals import number_values
@@ -9,7 +12,7 @@ from owlbound.reasoning.numbers import FIRST_WITNESS, THING
 from owlbound.reasoning.owl.logic import Logic
 from owlbound.reasoning.owl.ranges import Cell
 from owlbound.reasoning.owl.theory import AtLeast
-from owlbound.store.database import no_rows, union_all
+from owlbound.store.database import no_rows, one_of, union_all
 from owlbound.store.terms import Terms
 
 _MOST_COPIES = 1000
@@ -31,6 +34,7 @@ class Witnesses:
         theory = logic.theory
         self._theory, self._roles, self._ranges, self._variant = theory, logic.roles, logic.ranges, variant
         self._own_left = max(100_000, self._db.count("SELECT 1 FROM fact") // 8)
+        self.agenda = Agenda({place: {-form.trigger} for place, form in enumerate(theory.at_leasts)})
         self._next = FIRST_WITNESS
         self._prepared: set[int] = set()
         self._db.put(
@@ -45,21 +49,32 @@ class Witnesses:
         self._db.replace("witness_concept", no_rows("rule c"))
         self._db.replace("witness_copy", no_rows("rule copy literal"))
 
+    @property
+    def has_chosen_values(self) -> bool:
+        """If not, the variant has made no difference so far."""
+        return any(self._theory.at_leasts[rule].filler in self._theory.ranges for rule in self._prepared)
+
+    def resumed(self, variant: int) -> Witnesses:
+        """A copy, for going on from the tables as they are now."""
+        other = copy(self)
+        other._variant, other._prepared = variant, set(self._prepared)
+        return other
+
     def next_witnesses(self) -> str | None:
         """A SELECT of facts that satisfy the violated existentials; None if there are none."""
-        db = self._db
-        present = (
-            f"SELECT rule, x, count(*) AS n FROM {counted_neighbours('existential')} counted GROUP BY rule, x"
-        )
+        db, forms, rules = self._db, self._theory.at_leasts, self.agenda.take()
+        chosen = f"(SELECT * FROM existential WHERE {one_of('rule', rules)})"
+        present = f"SELECT rule, x, count(*) AS n FROM {counted_neighbours(chosen)} counted GROUP BY rule, x"
         # Data properties are often functional, so their values come one at a time and get reused.
         unmet = f"""SELECT u.rule, u.r, u.is_data, u.own_depth, m.x, coalesce(w.depth, 0) AS depth
-                    FROM member m JOIN existential u ON u.a = m.c
+                    FROM member m JOIN {chosen} u ON u.a = m.c
                     LEFT JOIN ({present}) present ON present.rule = u.rule AND present.x = m.x
                     LEFT JOIN witness w ON w.id = m.x WHERE coalesce(present.n, 0) < u.n
                     QUALIFY is_data = 0 OR u.rule = min(u.rule) OVER (PARTITION BY m.x, u.r)"""
-        count = db.replace("unmet", unmet) if self._theory.at_leasts else 0
+        count = db.replace("unmet", unmet) if rules else 0
         if not count:
             return None
+        self.agenda.put_back(rule for rule in rules if forms[rule].filler in self._theory.ranges)
         self._prepare(set(db.column("SELECT DISTINCT rule FROM unmet")) - self._prepared)
         self._own_left -= count
         own = "(depth < own_depth OR is_data = 1)" if self._own_left > 0 else "FALSE"
@@ -103,7 +118,7 @@ class Witnesses:
                 if cell.is_small or not cell.has_room_for(FIRST_WITNESS):
                     literals = self._literals(cell, form.number)
             concepts += [(rule, concept) for concept in label]
-            copies += [(rule, copy, literal) for copy, literal in enumerate(literals)]
+            copies += [(rule, place, literal) for place, literal in enumerate(literals)]
         self._db.append("witness_concept", self._db.constant("rule c", concepts))
         self._db.append("witness_copy", self._db.constant("rule copy literal", copies))
         self._prepared |= rules

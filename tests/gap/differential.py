@@ -7,6 +7,7 @@ from unittest.mock import patch
 
 import duckdb
 
+from owlbound.reasoning.bounds import chase
 from owlbound.reasoning.budget import Deadline
 from owlbound.reasoning.gap.checker import Checker
 from owlbound.reasoning.gap.consistency import check_consistency
@@ -130,7 +131,8 @@ class Case:
         tally, axioms = Counter(), self.declarations + self.axioms
         oracle = _Oracle(hermit, axioms, self.anchor, tally)
         is_consistent = oracle.allows([])
-        with _light_database(), endpoint("\n".join(map(turtle, axioms)), **self.settings) as server:
+        haste = patch.object(chase, "_WORTH_HASTE", self.seed % 2 * 10**9)
+        with _light_database(), haste, endpoint("\n".join(map(turtle, axioms)), **self.settings) as server:
             kb = server.snapshot.kb
             if kb.summary.not_understood:
                 raise Disagreement(f"not understood: {kb.summary.not_understood}")
