@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
 import tempfile
 import threading
 from collections.abc import Callable
@@ -14,12 +13,9 @@ from owlbound.endpoint.workers import PROCESSES, follow_parent
 
 log = logging.getLogger(__name__)
 
-_NICENESS = 10  # queries go first
-
 
 def _run(work: Callable[[], object], spill: Path, pipe: Connection) -> None:
     follow_parent()
-    os.nice(_NICENESS)
     tempfile.tempdir = str(spill)  # the parent removes it, even if this process is killed
     try:
         work()

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import logging
+import math
 import queue
 import threading
+import time
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -23,6 +25,7 @@ log = logging.getLogger(__name__)
 
 _BUILT_HERE = 20_000  # triples; a larger index gets a process, which gives its memory back
 _FIRST_PAUSE, _LONGEST_PAUSE = 1, 600  # seconds
+_LULL, _LONGEST_DEFERRAL = 0.5, 5.0  # seconds
 _COMPLAINT = "the index could not be built, so queries that need it will fail"
 
 
@@ -47,12 +50,16 @@ class Indexer:
         self._job: BackgroundJob | None = None
         self._closing = threading.Lock()
         self._is_closed = False
+        self._last_query = -math.inf
         self._pause = _FIRST_PAUSE
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
 
     def add(self, version: Version, parent: Version | None = None, patch: Patch | None = None) -> None:
         self._tasks.put(_Task(self._versions.hold(version), parent and self._versions.hold(parent), patch))
+
+    def note_query(self) -> None:
+        self._last_query = time.monotonic()
 
     def _work(self) -> None:
         while task := self._next():
@@ -101,6 +108,7 @@ class Indexer:
         if is_small(version):
             ensure_index(version)
             return None
+        self._wait_for_lull()
         with self._closing:
             if self._is_closed:
                 return None
@@ -109,6 +117,12 @@ class Indexer:
             job.wait()
         remove_unfinished_index(version)
         return job.failure
+
+    def _wait_for_lull(self) -> None:
+        """A build takes every core, so quick queries go first. One that waits for the index is a lull."""
+        latest = time.monotonic() + _LONGEST_DEFERRAL
+        while (left := min(self._last_query + _LULL, latest) - time.monotonic()) > 0:
+            time.sleep(left)
 
     def close(self) -> None:
         """Patches are finished; a build is left for the next start."""

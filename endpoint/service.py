@@ -80,6 +80,7 @@ class Service:
     ) -> Outcome:
         """On the current version, or on one that the caller holds."""
         held = self.versions.hold(version)
+        self._indexer.note_query()
         try:
             return self.workers.run(held, job, argument, timeout)
         except TimedOut as error:

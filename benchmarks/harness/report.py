@@ -56,7 +56,7 @@ class Report:
         """``found`` must not be above ``limit``."""
         verdict = "met" if found <= limit else "**missed**"
         self._targets.append(
-            (what, f"{limit:g} {unit}", f"{found:.2f} {unit}", verdict if self._judges else "not judged")
+            (what, f"{limit:.3g} {unit}", f"{_cell(found)} {unit}", verdict if self._judges else "not judged")
         )
 
     def verdicts(self) -> str:
