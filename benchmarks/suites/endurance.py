@@ -16,7 +16,8 @@ _PAUSE_SECONDS = 0.5
 _PREFIXES = """PREFIX : <urn:relay:> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
 PREFIX owl: <http://www.w3.org/2002/07/owl#>"""
 _ONTOLOGY = """:holds a owl:ObjectProperty ; rdfs:domain :Runner .
-:Runner rdfs:subClassOf [ owl:onProperty :team ; owl:someValuesFrom :Team ] , [ owl:unionOf ( :Fast :Slow ) ] .
+:Runner rdfs:subClassOf [ owl:onProperty :team ; owl:someValuesFrom :Team ] ,
+    [ owl:unionOf ( :Fast :Slow ) ] .
 :Fast rdfs:subClassOf :Timed . :Slow rdfs:subClassOf :Timed .
 :0 :holds :baton ; :leads true ."""
 # In each version one runner holds the baton, and so each query has one row that names that runner twice.

@@ -10,7 +10,8 @@ from support.kb import Endpoint, endpoint
 ONTOLOGY = """:Order rdfs:subClassOf :Record , [ owl:onProperty :paidBy ; owl:someValuesFrom :Customer ] ,
                   [ owl:unionOf ( :Open :Closed ) ] .
               :Open rdfs:subClassOf :Known . :Closed rdfs:subClassOf :Known .
-              :has a owl:ObjectProperty ; rdfs:range :Item ; owl:inverseOf :in . :first a :Order ; :has :thing ."""
+              :has a owl:ObjectProperty ; rdfs:range :Item ; owl:inverseOf :in .
+              :first a :Order ; :has :thing ."""
 _NAMED = "?s ?p ?o FILTER(!isBlank(?s) && !isBlank(?o))"
 _QUESTIONS = [
     (f"SELECT * {{ {_NAMED} }}", "lower"),
