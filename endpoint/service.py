@@ -18,7 +18,15 @@ from owlbound.endpoint.indexing import Indexer, is_small
 from owlbound.endpoint.status import status_of
 from owlbound.endpoint.updating.transaction import Transaction, UpdateRequest
 from owlbound.endpoint.versions import Versions
-from owlbound.endpoint.workers import DEFAULT_WORKER_LIMITS, Argument, Job, Outcome, WorkerLimits, Workers
+from owlbound.endpoint.workers import (
+    DEFAULT_WORKER_LIMITS,
+    Argument,
+    Job,
+    Outcome,
+    WorkerLimits,
+    Workers,
+    prepare_processes,
+)
 from owlbound.reasoning.advancing import advance
 from owlbound.reasoning.building import ensure_index
 from owlbound.reasoning.settling import decide_consistency
@@ -172,6 +180,7 @@ def serving(
     limits: WorkerLimits = DEFAULT_WORKER_LIMITS,
 ) -> Iterator[Service]:
     """Without ``reasoning_timeout``, consistency is checked only by a query that needs a model."""
+    prepare_processes()
     with ExitStack() as stack:
         spill = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="owlbound-")))
         pool = stack.enter_context(closing(Workers(workers, spill, limits)))

@@ -9,6 +9,7 @@ import os
 import shutil
 import signal
 import sys
+import tempfile
 import threading
 import time
 import traceback
@@ -40,6 +41,7 @@ _GRACE_SECONDS = 1.0  # a query that stops by itself gets this long to hand over
 _WATCH_SECONDS = 0.05
 _DUCKDB_SHARE = 0.5  # of a worker's memory; beyond it DuckDB spills to disk
 _BLOATED_SHARE = 0.75  # a worker that keeps this much would get the next query killed
+_LONGEST_SOCKET_FOLDER = 64  # bytes; the whole path of the template's socket must fit in about 100
 RECURSION_LIMIT = 5000
 
 # A fork of a process that has run DuckDB or Oxigraph is unsafe, so children come from a clean template.
@@ -58,8 +60,14 @@ DEFAULT_WORKER_LIMITS = WorkerLimits()
 
 
 def prepare_processes() -> None:
-    """Lets the template do its imports while this process is still loading."""
-    forkserver.ensure_running()
+    """Starts the template, which does its imports while this process goes on."""
+    usual = tempfile.gettempdir()
+    if len(os.fsencode(usual)) > _LONGEST_SOCKET_FOLDER:
+        tempfile.tempdir = "/tmp"
+    try:
+        forkserver.ensure_running()
+    finally:
+        tempfile.tempdir = usual
 
 
 class Crashed(Exception):

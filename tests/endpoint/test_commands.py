@@ -1,9 +1,11 @@
+import errno
 import json
 import os
 import signal
 import socket
 import subprocess
 import sys
+import time
 
 import pyoxigraph
 import pytest
@@ -154,13 +156,22 @@ def test_a_stopped_server_leaves_nothing(tmp_path_factory):
     assert not list(temporary.iterdir())
 
 
+def _once_read(pipe, process):
+    """The pipe's other end, which opens once the process has begun to read it."""
+    while True:
+        try:
+            return open(os.open(pipe, os.O_WRONLY | os.O_NONBLOCK), "w")
+        except OSError as error:
+            assert error.errno == errno.ENXIO and process.poll() is None, process.stderr.read()
+            time.sleep(0.02)
+
+
 def test_a_server_stopped_while_it_loads_leaves_nothing(tmp_path):
-    pipe, temporary = tmp_path / "data.ttl", tmp_path / "temporary"
+    pipe, temporary = tmp_path / "data.ttl", tmp_path / ("too long for a socket " * 5)
     os.mkfifo(pipe)
     temporary.mkdir()
     options = {"env": os.environ | {"TMPDIR": str(temporary)}, "stderr": subprocess.PIPE}
-    # Opening the pipe returns once the load has begun to read it.
-    with started("serve", pipe, "--port", 0, **options) as process, pipe.open("w"):
+    with started("serve", pipe, "--port", 0, **options) as process, _once_read(pipe, process):
         process.terminate()
         assert process.wait(PATIENCE) == 0
         assert process.stderr.read() == ""
