@@ -126,13 +126,13 @@ class Case:
         heading = f"seed {self.seed}, {self.settings}, consistency first: {self.checks_consistency_first}"
         return "\n".join([heading, *map(turtle, self.axioms)])
 
-    def check(self, hermit):
+    def check(self, hermit, opened=endpoint):
         """Counts what was asked and what was exact. Raises Disagreement."""
         tally, axioms = Counter(), self.declarations + self.axioms
         oracle = _Oracle(hermit, axioms, self.anchor, tally)
         is_consistent = oracle.allows([])
         haste = patch.object(chase, "_WORTH_HASTE", self.seed % 2 * 10**9)
-        with _light_database(), haste, endpoint("\n".join(map(turtle, axioms)), **self.settings) as server:
+        with _light_database(), haste, opened("\n".join(map(turtle, axioms)), **self.settings) as server:
             kb = server.snapshot.kb
             if kb.summary.not_understood:
                 raise Disagreement(f"not understood: {kb.summary.not_understood}")

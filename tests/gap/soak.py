@@ -1,5 +1,6 @@
 """Runs the differential test on many seeds: ``python tests/gap/soak.py 0 9999 --log soak.log``."""
 
+import gc
 import sys
 import traceback
 from argparse import ArgumentParser
@@ -9,6 +10,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from gap.differential import Case, Disagreement
+from gap.unsaved import unsaved_endpoint
 from support.hermit import Hermit
 
 
@@ -20,7 +22,9 @@ def _passed(log):
 def _outcome(seed, hermit, shrink):
     case = Case.of(seed, hermit)
     try:
-        return "passed " + " ".join(f"{name}={number}" for name, number in sorted(case.check(hermit).items()))
+        return "passed " + " ".join(
+            f"{name}={number}" for name, number in sorted(case.check(hermit, unsaved_endpoint).items())
+        )
     except Disagreement as disagreement:
         print(case.shrink(hermit) if shrink else disagreement, case, sep="\n", flush=True)
         return f"FAILED {disagreement}"
@@ -38,6 +42,7 @@ def main():
     )
     parser.add_argument("--shrink", action="store_true", help="print the least failing knowledge base")
     arguments = parser.parse_args()
+    gc.freeze()
     seeds = set(range(arguments.first, arguments.last + 1))
     with closing(Hermit()) as hermit, arguments.log.open("a") as log:
         for seed in sorted(seeds - _passed(arguments.log)):

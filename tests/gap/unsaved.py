@@ -1,0 +1,49 @@
+"""Like ``support.kb.endpoint``, but queries read the tables where reasoning left them, which is quicker."""
+
+import json
+import tempfile
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from owlbound.endpoint.answering.snapshot import Snapshot
+from owlbound.reasoning import whole
+from owlbound.reasoning.building import working_database
+from owlbound.reasoning.materialise import Reasoning, materialise
+from owlbound.reasoning.numbers import FIRST_TERMS
+from owlbound.store import ingest
+from owlbound.store.fetching import AllowList
+from owlbound.store.imports import Imports
+from owlbound.store.index import build_index
+from owlbound.store.sources import Source
+from owlbound.store.terms import Terms
+from owlbound.store.version import Version
+from support.kb import PREFIXES, Endpoint
+
+
+@dataclass(frozen=True)
+class _Unsaved(Version):
+    terms: Terms
+
+    def attach(self, db):
+        return self.terms
+
+
+@contextmanager
+def unsaved_endpoint(text, **settings):
+    with tempfile.TemporaryDirectory() as folder, working_database() as db:
+        terms, reasoning = Terms.create(db, FIRST_TERMS), Reasoning(**settings)
+        version = _Unsaved(Path(folder), terms)
+        ingest.create_quads(terms)
+        source = Source.of_bytes("data.trig", (PREFIXES + text).encode())
+        ingest.add_files(terms, [source], version.path, False, Imports(), AllowList())
+        result = materialise(terms, reasoning, Imports())
+        (version.path / "about.json").write_text(json.dumps({"reasoning": asdict(reasoning), "prefixes": {}}))
+        (version.path / "notes").mkdir()
+        for name, note in result.notes.items():
+            version.write_note(name, note)
+
+        def index(_):
+            build_index(db, whole.index_quads(db, result.summary, False), version.index)
+
+        yield Endpoint(Snapshot(version, db, index))
