@@ -9,7 +9,7 @@ serve: $(VENV)/.serve
 	$(BIN)/owlbound serve $(FILES)
 
 test: lint
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(VENV)/.test types
 	$(BIN)/ruff check .

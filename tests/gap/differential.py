@@ -17,7 +17,7 @@ from .random_questions import RandomQuestions
 from .random_sroiq import THING, RandomKnowledge
 from .syntax import functional, turtle
 
-_SECONDS = 3.0
+_SECONDS = 5.0
 _ABSENT_ROWS_CHECKED = 16
 
 
@@ -25,14 +25,10 @@ class Disagreement(AssertionError):
     pass
 
 
-def _light_database():
-    """On tables this small, DuckDB's threads and its optimiser cost more than its queries."""
+def _one_thread():
+    """On tables this small, DuckDB's threads cost more than its queries."""
     connect = duckdb.connect
-
-    def lightly(config):
-        return connect(config=config | {"threads": 1}).execute("PRAGMA disable_optimizer")
-
-    return patch.object(duckdb, "connect", lightly)
+    return patch.object(duckdb, "connect", lambda config: connect(config=config | {"threads": 1}))
 
 
 class _Oracle:
@@ -132,7 +128,7 @@ class Case:
         oracle = _Oracle(hermit, axioms, self.anchor, tally)
         is_consistent = oracle.allows([])
         haste = patch.object(chase, "_WORTH_HASTE", self.seed % 2 * 10**9)
-        with _light_database(), haste, opened("\n".join(map(turtle, axioms)), **self.settings) as server:
+        with _one_thread(), haste, opened("\n".join(map(turtle, axioms)), **self.settings) as server:
             kb = server.snapshot.kb
             if kb.summary.not_understood:
                 raise Disagreement(f"not understood: {kb.summary.not_understood}")

@@ -32,6 +32,7 @@ class _Unsaved(Version):
 @contextmanager
 def unsaved_endpoint(text, **settings):
     with tempfile.TemporaryDirectory() as folder, working_database() as db:
+        db.run("PRAGMA disable_optimizer")  # planning costs more than it saves, but for long joins
         terms, reasoning = Terms.create(db, FIRST_TERMS), Reasoning(**settings)
         version = _Unsaved(Path(folder), terms)
         ingest.create_quads(terms)
