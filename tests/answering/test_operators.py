@@ -6,6 +6,8 @@ import pytest
 
 from owlbound.endpoint.answering.report import report
 from owlbound.endpoint.answering.request import Request
+from owlbound.endpoint.answering.snapshot import Snapshot
+from owlbound.reasoning.building import working_database
 from support.kb import PREFIXES, Endpoint, endpoint, without_index
 
 from .known import AXIOMS
@@ -17,10 +19,21 @@ DATA = """
 LOWER, UPPER = "<urn:owlbound:lower>", "<urn:owlbound:upper>"
 
 
-@pytest.fixture(scope="module", params=["index", "tables"])
-def kb(request):
+@pytest.fixture(scope="module")
+def version():
     with endpoint(AXIOMS + DATA, indexed=True, chase=False) as indexed:
-        yield indexed if request.param == "index" else Endpoint(without_index(indexed.snapshot))
+        yield indexed.snapshot.version
+
+
+@pytest.fixture(params=["index", "tables"])
+def kb(request, version):
+    """What one test makes the checker find would tighten the bounds of the next."""
+    notes = set(version.note_names())
+    with working_database() as db:
+        snapshot = Snapshot(version, db)
+        yield Endpoint(snapshot if request.param == "index" else without_index(snapshot))
+    for finding in set(version.note_names()) - notes:
+        (version.path / "notes" / finding).unlink()
 
 
 @pytest.mark.parametrize(
