@@ -2,8 +2,8 @@
 
 The solver opens a few individuals and chooses their concepts freely. All others stay as some model
 of the whole has them. In that model each opened individual lives on as an unnamed copy, so nothing
-that relied on it breaks; the opened one only has to get along with its neighbours. A nominal can
-have no copy, so it must also get along with everything that the model links to it.
+that relied on it breaks; the opened one only has to get along with its neighbours. A nominal or a literal
+can have no copy, so it must also get along with everything that the model links to it.
 """
 
 from __future__ import annotations
@@ -41,6 +41,7 @@ class Background:
         for name, element in self._elements.items():
             self._names[element].append(name)
         self._around: dict[int, dict[Neighbourhood, list[int]]] = {}
+        self._owners: dict[int, dict[Neighbourhood, list[int]]] = {}
 
     def element(self, individual: int) -> int:
         return int(self._elements.get(individual, individual))
@@ -62,6 +63,20 @@ class Background:
         at_nominal = f"s IN ({nominals}) OR o IN ({nominals})"
         links = f"SELECT * FROM {self.structure.facts} WHERE p <> {TYPE} AND ({at_nominal})"
         return Edges(db, links if self._abox.nominals else no_rows("p s o"), self._kb.logic.roles)
+
+    @cached_property
+    def _value_edges(self) -> Edges:
+        links = f"SELECT * FROM {self.structure.facts} WHERE p <> {TYPE} AND o % 2 = 1"
+        return Edges(self._kb.db, links, self._kb.logic.roles)
+
+    def owners(self, literal: int) -> dict[Neighbourhood, list[int]]:
+        """All that have the value in the model, copies of opened individuals included."""
+        if literal not in self._owners:
+            groups = defaultdict(list)
+            for other, roles in self._value_edges[literal].items():
+                groups[Neighbourhood(roles, self._labels[other], self._labels[other], True)].append(other)
+            self._owners[literal] = dict(groups)
+        return self._owners[literal]
 
     @cached_property
     def adds_key_values(self) -> bool:

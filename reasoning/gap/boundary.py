@@ -25,7 +25,8 @@ class Boundary:
     def __init__(self, fragment: Fragment, background: Background | None, is_global: bool) -> None:
         self._fragment, self._rules, self._abox = fragment, fragment.rules, fragment.abox
         self._background = background
-        self.is_lost = is_global
+        # Only a model says who has which value.
+        self.is_lost = is_global or (self._rules.joins_on_values and not (background and background.is_model))
         self._blame: dict[int, Closed] = {}
         self._in_the_way: Closed = []
         self._batch = 1
@@ -37,7 +38,9 @@ class Boundary:
             return []
         named, background = self._fragment.named, self._background
         opened = {background.element(name) for name in self._abox.nominals & named.keys()}
-        groups = background.around(node.name).items()
+        groups = list(background.around(node.name).items())
+        if node.is_data and self._rules.joins_on_values:
+            groups += background.owners(node.name).items()
         found = (
             (group, members if group.is_fixed else [x for x in members if x not in named and x not in opened])
             for group, members in groups

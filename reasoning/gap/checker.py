@@ -36,7 +36,8 @@ class Checker:
         kinds = self.kb.db.rows("SELECT id, on_objects, on_data FROM property")
         data = frozenset(number for number, on_objects, on_data in kinds if on_data and not on_objects)
         known = frozenset(number for number, on_objects, on_data in kinds if on_objects != on_data)
-        return Rules(self.kb.logic, data, self.kb.logic.theory, properties=known)
+        mixed = frozenset(number for number, on_objects, on_data in kinds if on_objects and on_data)
+        return Rules(self.kb.logic, data, self.kb.logic.theory, properties=known, mixed=mixed)
 
     @cached_property
     def abox(self) -> ABox:

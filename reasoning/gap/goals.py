@@ -33,7 +33,7 @@ class GoalTheory:
     """Collects a goal's forms. Their concepts are new, and spread only from the goal's own individuals."""
 
     def __init__(self, base: Rules, numbering: Numbering) -> None:
-        self._base, self._numbering = base, numbering
+        self.base, self._numbering = base, numbering
         self.theory = Theory(ranges=dict(base.theory.ranges), next_helper=base.theory.next_helper)
         self.numbers = {name: numbering("class", name) for name in (OWL.Thing, OWL.Nothing)}
         self.normaliser = Normaliser(self.theory, self.numbers, local=True)
@@ -46,15 +46,15 @@ class GoalTheory:
 
     def finish(self, is_marking: bool = False) -> Goal:
         """With ``is_marking``, every individual that a concept of the goal reaches has to be opened."""
-        theory, logic = self.theory, self._base.logic
+        theory, logic = self.theory, self.base.logic
         logic.chains.unfold(theory)
-        misused = logic.chains.beyond_dl(theory) | self._base.beyond_dl
+        misused = logic.chains.beyond_dl(theory) | self.base.beyond_dl
         is_global = THING in triggers_of(theory) or any(clause.body == (THING,) for clause in theory.clauses)
         uses_top = any(form.sup not in logic.roles.chains for form in theory.chains)
         doubt = "a global restriction of OWL 2 DL is broken" if misused or uses_top else None
         facts = [fact[:3] for fact in theory.facts]
         distinct = [form.individuals for form in theory.distincts]
-        rules = self._base.on_top(theory)
+        rules = self.base.on_top(theory)
         if is_marking:
             rules.quiet = frozenset()
         return Goal(rules, facts, distinct, is_global=is_global, doubt=doubt)

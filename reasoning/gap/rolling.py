@@ -47,7 +47,14 @@ class RolledUp:
         self._taken: set[int] = set()
         self._visited: set[Term] = set()
         self._named_expressions: list[Member] = []
-        self._root = anchors[0] if anchors else query.terms[0]
+        # From a value the search would have to look at all its owners.
+        values = {
+            term
+            for term in anchors
+            for _, automaton, _ in branches(query, term)
+            if any(isinstance(x, int) and builder.base.may_lead_to_value(-x) for x in automaton.letters)
+        }
+        self._root = min(anchors, key=values.__contains__, default=query.terms[0])
         self._fails = self._fails_at(self._root)
         if self._is_cyclic:
             self._query = replace(query, members=query.members + tuple(self._named_expressions), instances=())

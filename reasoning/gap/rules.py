@@ -50,7 +50,9 @@ class Rules:
         theory: Theory,
         base: Rules | None = None,
         properties: frozenset[int] = frozenset(),
+        mixed: frozenset[int] = frozenset(),
     ) -> None:
+        self.mixed = mixed  # properties that are used with both individuals and literals
         self.properties = (
             properties  # those that are known to be object properties, or known to be data properties
         )
@@ -84,7 +86,7 @@ class Rules:
         self.valued: frozenset[int] = frozenset(valued) | (base.valued if base else frozenset())
 
     def on_top(self, theory: Theory) -> Rules:
-        return Rules(self.logic, self.data_properties, theory, self, self.properties)
+        return Rules(self.logic, self.data_properties, theory, self, self.properties, self.mixed)
 
     def along(self, roles: frozenset[int]) -> Along:
         """What an edge with these roles passes from its start to its end."""
@@ -121,7 +123,10 @@ class Rules:
         passed = (
             form for form in self.theory.alls if form.trigger != THING and form.trigger not in self.ranges
         )
-        return any(-form.role in self.data_properties for form in passed)
+        return any(self.may_lead_to_value(-form.role) for form in passed)
+
+    def may_lead_to_value(self, role: int) -> bool:
+        return role in self.data_properties or role in self.mixed
 
     @cached_property
     def beyond_dl(self) -> set[int]:
