@@ -20,8 +20,11 @@ Roleset = frozenset[int]
 class Labels:
     """The concepts of each individual. Equal labels are one object."""
 
-    def __init__(self, db: Database, facts: str) -> None:
-        self._owners, self._concepts = db.arrays(f"SELECT s, o FROM {facts} WHERE p = {TYPE} ORDER BY s, o")
+    def __init__(self, kb: KnowledgeBase, facts: str) -> None:
+        # The bounds' rules number their own helpers from where the theory ends, and so does each goal.
+        self._owners, self._concepts = kb.db.arrays(
+            f"SELECT s, o FROM {facts} WHERE p = {TYPE} AND o < {kb.logic.theory.next_helper} ORDER BY s, o"
+        )
         self._by_owner: dict[int, frozenset[int]] = {}
         self._shared: dict[bytes, frozenset[int]] = {}
 
@@ -71,7 +74,7 @@ class Edges:
 class ABox:
     def __init__(self, kb: KnowledgeBase) -> None:
         self._kb, self._db = kb, kb.db
-        self.labels = Labels(kb.db, "lower")
+        self.labels = Labels(kb, "lower")
         self.edges = Edges(kb.db, self._single_steps(), kb.logic.roles)
         self._values: dict[int, Value] = {}
         theory = kb.logic.theory

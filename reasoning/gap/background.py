@@ -35,7 +35,8 @@ class Background:
     def __init__(self, kb: KnowledgeBase, abox: ABox, structure: Structure) -> None:
         self._kb, self._abox, self.structure = kb, abox, structure
         self.is_model = structure.is_model
-        self._labels = Labels(kb.db, structure.facts)
+        self._labels = Labels(kb, structure.facts)
+        self._is_edge = f"p <> {TYPE} AND p < {kb.logic.theory.next_helper}"  # as for the labels
         self._elements = dict(kb.db.rows(f"SELECT name, rep FROM {structure.alias}"))
         self._names = defaultdict(list)
         for name, element in self._elements.items():
@@ -61,12 +62,12 @@ class Background:
         db = self._kb.db
         nominals = db.constant("x", [(self.element(x),) for x in self._abox.nominals])
         at_nominal = f"s IN ({nominals}) OR o IN ({nominals})"
-        links = f"SELECT * FROM {self.structure.facts} WHERE p <> {TYPE} AND ({at_nominal})"
+        links = f"SELECT * FROM {self.structure.facts} WHERE {self._is_edge} AND ({at_nominal})"
         return Edges(db, links if self._abox.nominals else no_rows("p s o"), self._kb.logic.roles)
 
     @cached_property
     def _value_edges(self) -> Edges:
-        links = f"SELECT * FROM {self.structure.facts} WHERE p <> {TYPE} AND o % 2 = 1"
+        links = f"SELECT * FROM {self.structure.facts} WHERE {self._is_edge} AND o % 2 = 1"
         return Edges(self._kb.db, links, self._kb.logic.roles)
 
     def owners(self, literal: int) -> dict[Neighbourhood, list[int]]:
