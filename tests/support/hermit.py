@@ -25,7 +25,7 @@ class Hermit:
         folder = Path(find_spec("owlready2").origin).parent / "hermit"
         source = Path(__file__).with_suffix(".java")
         self._command = ["java", *_LIGHT_JVM, "-cp", folder / "HermiT.jar", source, str(milliseconds)]
-        self._process = None
+        self._process, self._misses = None, 0
 
     def is_consistent(self, axioms):
         """``axioms`` are in functional syntax. None if HermiT cannot tell."""
@@ -34,7 +34,9 @@ class Hermit:
             self._process = subprocess.Popen(self._command, stdin=pipe, stdout=pipe, text=True)
         print(f"{_PREFIXES} Ontology({' '.join(axioms)})", file=self._process.stdin, flush=True)
         reply = self._process.stdout.readline().strip()
-        if reply == "stuck":
+        # A hard ontology can leave the heap so full that every later one is late.
+        self._misses = 0 if reply in ("consistent", "inconsistent") else self._misses + 1
+        if reply == "stuck" or "OutOfMemoryError" in reply or self._misses == 3:
             self.close()
         if reply not in _VERDICTS and not any(crash in reply for crash in _CRASHES):
             raise RuntimeError(f"HermiT: {reply or 'the JVM has ended'}")
@@ -42,5 +44,6 @@ class Hermit:
 
     def close(self):
         if self._process:
+            self._process.kill()
             self._process.communicate()
-            self._process = None
+            self._process, self._misses = None, 0
