@@ -12,12 +12,10 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import duckdb
-
 from owlbound.endpoint.background import BackgroundJob
 from owlbound.endpoint.versions import Versions
 from owlbound.reasoning.building import ensure_index, remove_unfinished_index
-from owlbound.store.database import cause_of
+from owlbound.store.database import DISK_ERRORS, cause_of
 from owlbound.store.index import Patch, WorkingIndex
 from owlbound.store.version import Version
 
@@ -66,7 +64,7 @@ class Indexer:
             try:
                 self.failure = self._index(task)
             except Exception as error:
-                is_disk = isinstance(error, OSError | duckdb.IOException)
+                is_disk = isinstance(error, DISK_ERRORS)
                 self.failure = cause_of(error) if is_disk else f"{type(error).__name__}: {error}"
                 log.error("%s: %s", _COMPLAINT, self.failure, exc_info=not is_disk)
                 self._drop_working()

@@ -25,7 +25,6 @@ from owlbound.endpoint.workers import (
     Outcome,
     WorkerLimits,
     Workers,
-    prepare_processes,
 )
 from owlbound.reasoning.advancing import advance
 from owlbound.reasoning.building import ensure_index
@@ -180,7 +179,6 @@ def serving(
     limits: WorkerLimits = DEFAULT_WORKER_LIMITS,
 ) -> Iterator[Service]:
     """Without ``reasoning_timeout``, consistency is checked only by a query that needs a model."""
-    prepare_processes()
     with ExitStack() as stack:
         spill = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="owlbound-")))
         pool = stack.enter_context(closing(Workers(workers, spill, limits)))

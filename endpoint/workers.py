@@ -46,7 +46,7 @@ RECURSION_LIMIT = 5000
 
 # A fork of a process that has run DuckDB or Oxigraph is unsafe, so children come from a clean template.
 PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["owlbound.endpoint.answering.report", __name__])
+PROCESSES.set_forkserver_preload(["owlbound.endpoint.template"])
 
 
 @dataclass(frozen=True, slots=True)
@@ -169,6 +169,7 @@ class _Worker:
 
 class Workers:
     def __init__(self, most: int, spill: Path, limits: WorkerLimits = DEFAULT_WORKER_LIMITS) -> None:
+        prepare_processes()
         self._most, self._spill, self._limits = most, spill, limits
         self._memory = limits.memory_bytes or psutil.virtual_memory().total // 2
         self._slots = threading.BoundedSemaphore(most)

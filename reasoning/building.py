@@ -23,8 +23,9 @@ from owlbound.store.fetching import AllowList
 from owlbound.store.files import Source
 from owlbound.store.imports import Imports
 from owlbound.store.index import build_index
+from owlbound.store.saving import writing_tables
 from owlbound.store.terms import Terms
-from owlbound.store.version import Version
+from owlbound.store.version import ASSERTED_TABLES, Version
 
 log = logging.getLogger(__name__)
 
@@ -91,15 +92,18 @@ def write_version(
     announce: Callable[[str], None] | None = None,
 ) -> None:
     announce = announce or (lambda step: None)
-    result = materialise(terms, settings, imports, announce)
-    announce("saving")
+    with writing_tables(terms.db, version.tables) as writer:
+        writer.begin("quad", ASSERTED_TABLES["quad"])
+        result = materialise(terms, settings, imports, announce, writer.begin)
+        announce("saving")
+        writer.finish(ASSERTED_TABLES | result.tables)
     about = {
         "stamp": reasoner_stamp(),
         "reasoning": asdict(settings),
         "prefixes": prefixes,
         "imports": asdict(imports),
     }
-    version.write(terms.db, result.tables, result.notes, about)
+    version.seal(result.notes, about)
 
 
 def open_knowledge(version: Version, db: Database) -> KnowledgeBase:

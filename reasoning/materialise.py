@@ -87,9 +87,14 @@ class Materialised:
 
 
 def materialise(
-    terms: Terms, settings: Reasoning, imports: Imports, announce: Callable[[str], None] = lambda step: None
+    terms: Terms,
+    settings: Reasoning,
+    imports: Imports,
+    announce: Callable[[str], None] = lambda step: None,
+    finished: Callable[[str, str], None] = lambda table, order: None,
 ) -> Materialised:
-    return _Materialiser(terms, settings, imports, announce).run()
+    """``finished`` is told of a large table as soon as it has all its rows."""
+    return _Materialiser(terms, settings, imports, announce).run(finished)
 
 
 class _Materialiser:
@@ -108,7 +113,7 @@ class _Materialiser:
             yield
         self._summary.seconds[name] = round(time.perf_counter() - started, 3)
 
-    def run(self) -> Materialised:
+    def run(self, finished: Callable[[str, str], None]) -> Materialised:
         db, summary = self._db, self._summary
         with self._step("axioms"):
             asserted.define_asserted(db, self._settings.separate_graphs)
@@ -122,6 +127,7 @@ class _Materialiser:
             clashes = find_clashes(db, logic.theory, program)
             db.drop("lower", "lower_alias")
             db.run("ALTER TABLE fact RENAME TO lower; ALTER TABLE alias RENAME TO lower_alias")
+        finished("lower", TABLES["lower"])
         with self._step("hierarchy"):
             hierarchy = Classifier(logic, saturation, ontology, numbers).hierarchy()
             db.replace("plain", f"SELECT p, s, o FROM asserted WHERE NOT ({asserted.IS_FACT})")

@@ -6,6 +6,7 @@ import errno
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -21,9 +22,17 @@ def quoted(text: str | Path) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+# What writing raises when the disk is full or failing.
+DISK_ERRORS = (OSError, duckdb.IOException, duckdb.TransactionException)
+
+
+def is_disk_full(error: Exception) -> bool:
+    return any(os.strerror(number) in str(error) for number in (errno.ENOSPC, errno.EDQUOT))
+
+
 def cause_of(error: Exception) -> str:
     """DuckDB's messages have many lines, and may name a full disk only in the last."""
-    if os.strerror(errno.ENOSPC) in str(error):
+    if is_disk_full(error):
         return "no space is left on the disk"
     return str(error).partition("\n")[0]
 
@@ -58,6 +67,13 @@ class Database:
         self.connection.execute("SET enable_progress_bar = false")
         self._serial = count()
         self._scratch: list[str] = []
+
+    def beside(self) -> Database:
+        """The same tables, for another thread."""
+        other = copy(self)
+        other.connection, other._scratch = self.connection.cursor(), []
+        other.run(f"USE {self.value('SELECT current_database()')}")
+        return other
 
     def run(self, statement: str, parameters: Sequence[object] = ()) -> None:
         self.connection.execute(statement, parameters)

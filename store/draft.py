@@ -9,6 +9,7 @@ from pathlib import Path
 from owlbound.store import files
 from owlbound.store.database import Database
 from owlbound.store.ingest import DEFAULT_GRAPH, number_quads
+from owlbound.store.staging import Staging
 from owlbound.store.terms import Terms
 from owlbound.store.version import Version
 
@@ -58,7 +59,8 @@ class Draft:
         with tempfile.TemporaryDirectory(prefix="owlbound-") as folder:
             part = Path(folder, "part.nq")
             self.prefixes = files.convert(source, part).prefixes | self.prefixes
-            number_quads(self.terms, [part], table)
+            Staging(self.db).finish([part])
+        number_quads(self.terms, table)
         return f"SELECT * FROM {table}"
 
     def insert(self, quads: str) -> None:

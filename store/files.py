@@ -6,7 +6,7 @@ import io
 import re
 import shutil
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -20,6 +20,7 @@ from owlbound.store.errors import OwlboundError, SyntaxProblem
 from owlbound.store.owlsyntax import functional, mapping, owlxml, tree
 from owlbound.store.sniffing import Syntax
 from owlbound.store.sources import Source, expand
+from owlbound.store.staging import Staging
 from owlbound.store.xmlreading import Place, XmlReader
 
 __all__ = ["Converted", "Source", "convert", "convert_document", "expand"]
@@ -55,8 +56,10 @@ def convert(source: Source, out: Path, *, progress: bool = False) -> Converted:
     return Converted(prefixes)
 
 
-def convert_document(source: Source, out: Path, *, progress: bool = False) -> Converted:
-    """As ``convert``, for a source that is not an archive."""
+def convert_document(
+    source: Source, out: Path, *, progress: bool = False, staging: Staging | None = None
+) -> Converted:
+    """As ``convert``, for a source that is not an archive. Some of its quads may go to ``staging``."""
     if source.base is not None:
         try:
             pyoxigraph.NamedNode(source.base)
@@ -71,13 +74,13 @@ def convert_document(source: Source, out: Path, *, progress: bool = False) -> Co
                 yield chunk
 
         try:
-            return _convert(source, reread, out)
+            return _convert(source, reread, out, staging)
         except BaseException:
             out.unlink(missing_ok=True)
             raise
 
 
-def _convert(source: Source, reread: _Reread, out: Path) -> Converted:
+def _convert(source: Source, reread: _Reread, out: Path, staging: Staging | None) -> Converted:
     problems = []
     for syntax in sniffing.candidates(next(reread()), source.hint, source.name):
         try:
@@ -86,6 +89,8 @@ def _convert(source: Source, reread: _Reread, out: Path) -> Converted:
             elif syntax is Syntax.FUNCTIONAL:
                 prefixes = {}
                 _write_owl(functional.read(b"".join(reread()).decode(), source.base, prefixes), out)
+            elif syntax is Syntax.LINES and staging:
+                prefixes = _write_sifted(reread, out, staging)
             else:
                 prefixes = _write(reread(), syntax, source.base, out)
         except tree.Malformed as error:
@@ -111,6 +116,17 @@ def _write(chunks: Iterable[bytes], syntax: Syntax, base: str | None, out: Path)
     )
     pyoxigraph.serialize(quads, out, pyoxigraph.RdfFormat.N_QUADS)
     return quads.prefixes
+
+
+def _write_sifted(reread: _Reread, out: Path, staging: Staging) -> dict[str, str]:
+    try:
+        with closing(staging.sift(reread(), out)) as rest:
+            return _write(rest, Syntax.LINES, None, out)
+    except SyntaxError:
+        if not staging.forget(out):
+            raise
+    # Only a reading of every line gives the place of the error.
+    return _write(reread(), Syntax.LINES, None, out)
 
 
 def _write_xml(source: Source, reread: _Reread, out: Path) -> dict[str, str]:

@@ -19,6 +19,7 @@ from owlbound.store.fetching import AllowList, fetch
 from owlbound.store.imports import Imports
 from owlbound.store.limits import Limits
 from owlbound.store.sources import Source
+from owlbound.store.staging import Staging
 
 _ACCEPT = "application/rdf+xml, text/turtle, application/owl+xml, text/owl-functional, */*;q=0.1"
 _FILE_ADDRESS = re.compile(r"file:(?://(?:localhost)?)?(/(?!/)[^?#]*)(?:#.*)?", re.IGNORECASE)
@@ -36,10 +37,13 @@ class _Importer:
 class Gatherer:
     """Leaves N-Quads files in ``parts``. Archives stay unpacked until ``stack`` is closed."""
 
-    def __init__(self, work: Path, stack: ExitStack, allow: AllowList, progress: bool) -> None:
+    def __init__(
+        self, work: Path, stack: ExitStack, allow: AllowList, progress: bool, staging: Staging
+    ) -> None:
         self.parts: list[Path] = []
         self.prefixes: dict[str, str] = {}
         self._work, self._stack, self._allow, self._progress = work, stack, allow, progress
+        self._staging = staging
         self._pending: deque[tuple[str, _Importer]] = deque()
         self._loaded: dict[str, list[Path]] = {}
         self._packed_catalogs: dict[str, Source] = {}
@@ -56,7 +60,7 @@ class Gatherer:
         found = self._stack.enter_context(archives.contents(source, self._work))
         parts = [self._work / f"{next(self._numbers)}.nq" for _ in found.documents]
         converted = [
-            files.convert_document(document, part, progress=self._progress)
+            files.convert_document(document, part, progress=self._progress, staging=self._staging)
             for document, part in zip(found.documents, parts, strict=True)
         ]
         self._packed_catalogs |= {_key(each.base): each for each in found.catalogs if each.base}

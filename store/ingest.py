@@ -8,16 +8,15 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from owlbound.store import files
-from owlbound.store.database import quoted
 from owlbound.store.errors import OwlboundError
 from owlbound.store.fetching import AllowList
 from owlbound.store.gathering import Gatherer
 from owlbound.store.graphs import RESERVED_PREFIX
 from owlbound.store.imports import Imports, stored_ontologies
+from owlbound.store.staging import Staging
 from owlbound.store.terms import LINES, Terms, stored_spellings
 
 DEFAULT_GRAPH = 0
-_LONGEST_LINE = 1 << 25
 
 
 def create_quads(terms: Terms) -> None:
@@ -37,41 +36,29 @@ def add_files(
 ) -> dict[str, str]:
     """Add the quads of the files and their imports, and return the prefixes that they declare."""
     with tempfile.TemporaryDirectory(dir=work) as folder, ExitStack() as stack:
-        gatherer = Gatherer(Path(folder), stack, allow, progress)
+        staging = Staging(terms.db)
+        gatherer = Gatherer(Path(folder), stack, allow, progress, staging)
         for source in sources:
             gatherer.add(source)
         if gatherer.has_imports:
             gatherer.follow_imports(stored_ontologies(terms) | imports.resolved(terms, "quad"), imports)
-        if gatherer.parts:
-            number_quads(terms, gatherer.parts, "incoming_quad")
-            terms.db.append("quad", "SELECT * FROM incoming_quad EXCEPT SELECT * FROM quad")
-            terms.db.append(
-                "graph", f"SELECT g FROM incoming_quad WHERE g <> {DEFAULT_GRAPH} EXCEPT SELECT id FROM graph"
-            )
-            terms.db.drop("incoming_quad")
+        staging.finish(gatherer.parts)
+    add_staged(terms)
     return gatherer.prefixes
 
 
-def number_quads(terms: Terms, parts: Sequence[Path], table: str) -> None:
-    """Read canonical N-Quads files into a new table like ``quad``."""
-    db = terms.db
-    # Only a literal can hold a space, and a literal cannot end like an IRI or a label after a space.
-    db.replace(
-        "raw",
-        f"""WITH line AS (
-                SELECT split_part(line, ' ', 1) AS s, split_part(line, ' ', 2) AS p,
-                       line[length(s) + length(p) + 3 : -3] AS rest
-                FROM read_csv([{", ".join(map(quoted, parts))}], columns = {{'line': 'VARCHAR'}},
-                              delim = '\x01', quote = '', escape = '', header = false,
-                              auto_detect = false, max_line_size = {_LONGEST_LINE},
-                              buffer_size = {_LONGEST_LINE})
-            ), split AS (
-                SELECT *, CASE WHEN contains(rest, ' ') AND NOT ends_with(rest, '"')
-                               THEN regexp_extract(rest, ' (<[^ "]*>|_:[^ "]*)$', 1) ELSE '' END AS g
-                FROM line
-            )
-            SELECT s, p, CASE WHEN g = '' THEN rest ELSE rest[: -length(g) - 2] END AS o, g FROM split""",
+def add_staged(terms: Terms) -> None:
+    number_quads(terms, "incoming_quad")
+    terms.db.append("quad", "SELECT * FROM incoming_quad EXCEPT SELECT * FROM quad")
+    terms.db.append(
+        "graph", f"SELECT g FROM incoming_quad WHERE g <> {DEFAULT_GRAPH} EXCEPT SELECT id FROM graph"
     )
+    terms.db.drop("incoming_quad")
+
+
+def number_quads(terms: Terms, table: str) -> None:
+    """Turn the staged quads into a new table like ``quad``."""
+    db = terms.db
     _respell_literals(terms)
     reserved = db.column(f"SELECT g FROM raw WHERE starts_with(g, '<{RESERVED_PREFIX}') LIMIT 1")
     if reserved:

@@ -89,16 +89,13 @@ class Version:
         except (OSError, ValueError) as error:
             raise OwlboundError(f"the store is damaged: {self.path / 'about.json'}: {error}") from error
 
-    def write(
-        self, db: Database, tables: Mapping[str, str], notes: Mapping[str, object], about: Mapping[str, Any]
-    ) -> None:
-        """``tables`` has each table's name, with the order in which to keep it."""
-        file = self.path / "tables.duckdb"
-        db.run(f"ATTACH {quoted(file)} AS written; SET preserve_insertion_order = true; BEGIN")
-        for table, order in (ASSERTED_TABLES | dict(tables)).items():
-            db.run(f"CREATE TABLE written.{table} AS SELECT * FROM {table} ORDER BY {order}")
-        db.run("COMMIT; DETACH written; SET preserve_insertion_order = false")
-        sync(file)
+    @property
+    def tables(self) -> Path:
+        return self.path / "tables.duckdb"
+
+    def seal(self, notes: Mapping[str, object], about: Mapping[str, Any]) -> None:
+        """Once the tables have been written."""
+        sync(self.tables)
         (self.path / "notes").mkdir()
         for name, note in notes.items():
             self.write_note(name, note)
@@ -145,7 +142,7 @@ class Version:
     def open_tables(self, db: Database) -> Changes:
         """Show each table as a view."""
         try:
-            db.run(f"ATTACH {quoted(self.path / 'tables.duckdb')} AS stored (READ_ONLY)")
+            db.run(f"ATTACH {quoted(self.tables)} AS stored (READ_ONLY)")
             return Changes(db, self.path / "changes.npz")
         except (duckdb.IOException, duckdb.SerializationException, zipfile.BadZipFile) as error:
             raise OwlboundError(f"the store is damaged: {error}") from error

@@ -5,14 +5,12 @@ from __future__ import annotations
 import logging
 from argparse import Namespace
 
-import duckdb
-
 from owlbound.endpoint.commands.opening import opened_version
 from owlbound.endpoint.status import in_brief, status_of
 from owlbound.reasoning.budget import Deadline
 from owlbound.reasoning.building import ensure_index, open_knowledge, working_database
 from owlbound.reasoning.settling import settle_all
-from owlbound.store.database import cause_of
+from owlbound.store.database import DISK_ERRORS, cause_of
 from owlbound.store.errors import OwlboundError
 from owlbound.store.version import Version
 
@@ -33,7 +31,7 @@ def _index(version: Version) -> None:
     """The load has happened by now, so an error would only make people repeat it."""
     try:
         ensure_index(version)
-    except (OSError, duckdb.IOException) as error:
+    except DISK_ERRORS as error:
         log.warning("The data is stored, but its index is left for the next start: %s", cause_of(error))
 
 

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import errno
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-
-import duckdb
 
 from owlbound.endpoint.answering.request import ASSERTED, BLANK, Busy, Request
 from owlbound.endpoint.service import Service
@@ -15,6 +12,7 @@ from owlbound.endpoint.updating.operations import Operation
 from owlbound.endpoint.updating.transaction import UpdateRequest
 from owlbound.endpoint.web import access, parameters
 from owlbound.endpoint.web.config import Config
+from owlbound.store.database import DISK_ERRORS, is_disk_full
 from owlbound.store.errors import OwlboundError
 from owlbound.store.fetching import fetch
 from owlbound.store.sniffing import MEDIA_TYPES
@@ -60,9 +58,10 @@ class Writer:
         )
         try:
             self._service.update(request)
-        except (OSError, duckdb.IOException, duckdb.TransactionException) as error:
-            is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
-            cause = "the disk is full" if is_full else "the disk may be full; the log has the details"
+        except DISK_ERRORS as error:
+            cause = (
+                "the disk is full" if is_disk_full(error) else "the disk may be full; the log has the details"
+            )
             raise CannotStore(f"the update could not be stored: {cause}") from error
 
     def _download(self, iri: str, seconds: float) -> Source:

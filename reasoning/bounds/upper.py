@@ -11,7 +11,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 
 from owlbound.reasoning.bounds.chase import Chase, needs_chase
-from owlbound.reasoning.bounds.fixpoint import Allowance, Fixpoint, without
+from owlbound.reasoning.bounds.fixpoint import Allowance, Fixpoint
 from owlbound.reasoning.bounds.program import Program
 from owlbound.reasoning.bounds.zhou import zhou_program
 from owlbound.reasoning.budget import OutOfBudget
@@ -147,7 +147,7 @@ class UpperBuilder:
                 WHERE name <> rep) USING (name)
                 WHERE name < {FIRST_WITNESS} QUALIFY count(*) OVER (PARTITION BY rep) > 1""",
         )
-        self._db.replace(name, "SELECT * FROM fact" if merges else without("SELECT * FROM fact", "lower"))
+        self._db.replace(name, "SELECT * FROM fact" + ("" if merges else " ANTI JOIN lower USING (p, s, o)"))
         return Structure(name, is_model, bool(merges))
 
 

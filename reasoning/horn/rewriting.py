@@ -52,6 +52,7 @@ class Rewriting:
         tested = {instance.term for instance in query.instances}
         self._placeable = {name: query.concepts_of(name) for name in query.existential if name not in tested}
         self._found: list[set[Piece]] = [set() for _ in forest.nodes]
+        self._risen: dict[tuple[int, frozenset[int], int], list[Piece]] = {}
         if self._placeable:
             settle(forest, self._update, deadline)
         # Each piece, with the kinds of named individuals that have it below them.
@@ -62,9 +63,7 @@ class Rewriting:
 
     def _update(self, number: int) -> bool:
         node = self._forest.nodes[number]
-        arrivals = [
-            self._lifted(piece, roles) for roles, child in node.children for piece in self._found[child]
-        ]
+        arrivals = [piece for roles, child in node.children for piece in self._rising(child, roles)]
         if not node.is_root:
             arrivals += [self._placed(name) for name, needs in self._placeable.items() if needs <= node.label]
         here = {
@@ -76,6 +75,16 @@ class Rewriting:
         new = (here if node.is_root else self._combined(here)) - self._found[number]
         self._found[number] |= new
         return bool(new)
+
+    def _rising(self, child: int, roles: frozenset[int]) -> list[Piece]:
+        """Many nodes have the same child."""
+        found = self._found[child]
+        if (key := (child, roles, len(found))) not in self._risen:
+            lifted = (self._lifted(piece, roles) for piece in found)
+            self._risen[key] = [
+                piece for piece in lifted if all(end.states or end.jumps for end in piece.ends)
+            ]
+        return self._risen[key]
 
     def _spend(self, steps: int) -> None:
         self._steps += steps

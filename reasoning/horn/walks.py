@@ -62,13 +62,20 @@ class Walks:
         self.automaton, self._forest = automaton, forest
         self._steps: dict[frozenset[int], Relation] = {}
         self._tests = [move for move in automaton.moves if isinstance(move[1], Test)]
+        self._follows_types = any(letter == TYPE for _, letter, _ in automaton.moves)
         identity = [1 << state for state in range(automaton.size)]
         # From a node back to it, without going above it.
         self.loops = [identity] * len(forest.nodes)
-        settle(forest, self._update_loops, deadline)
+        has_longer_runs = not {end for _, _, end in automaton.moves}.isdisjoint(
+            start for start, _, _ in automaton.moves
+        )
+        # With a single move along an edge, nothing leads down and back up.
+        if has_longer_runs or self._tests or any(node.loops for node in forest.nodes):
+            settle(forest, self._update_loops, deadline)
         # From a node, without going above it, out along a link to something named.
         self._exits: list[list[Jumps]] = [[frozenset()] * automaton.size] * len(forest.nodes)
-        if any(any(self.step(roles)) for node in forest.nodes for roles, _ in self._links(node)):
+        self.has_exits = any(any(self.step(roles)) for node in forest.nodes for roles, _ in self._links(node))
+        if self.has_exits:
             settle(forest, self._update_exits, deadline)
 
     def step(self, roles: frozenset[int]) -> Relation:
@@ -80,11 +87,14 @@ class Walks:
         return self._steps[roles]
 
     def exits(self, node: int, mask: int) -> Jumps:
+        if not self.has_exits:
+            return frozenset()
         return frozenset().union(*(self._exits[node][state] for state in states_in(mask)))
 
     def _links(self, node: Node) -> list[Edge]:
         """A path may follow rdf:type, so to it a class is one more named node."""
-        return [*node.links, *((frozenset({TYPE}), concept) for concept in node.label - {THING})]
+        classes = node.label - {THING} if self._follows_types else ()
+        return [*node.links, *((frozenset({TYPE}), concept) for concept in classes)]
 
     def _update_loops(self, number: int) -> bool:
         node, old = self._forest.nodes[number], self.loops[number]
@@ -93,10 +103,9 @@ class Walks:
             if isinstance(test, Test) and test.concept in node.label:
                 new[start] |= 1 << end
         for roles, child in node.children:
-            up = self.step(inverse(roles))
             for state, down in enumerate(self.step(roles)):
                 if down:
-                    new[state] |= image(up, image(self.loops[child], down))
+                    new[state] |= image(self.step(inverse(roles)), image(self.loops[child], down))
         if new == old:
             return False
         self.loops[number] = transitive(new)

@@ -109,6 +109,8 @@ class Case:
             questions.insert(0, (drawing.draw(), {"answers": random.choice(("lower", "upper"))}))
         if random.random() < 0.4:
             questions.insert(0, (drawing.draw_join(), questions[-1][1]))
+        if knowledge.has_data and random.random() < 0.5:
+            questions.insert(0, (drawing.draw_value_join(), questions[-1][1]))
         anchor = knowledge.individuals[0]
         if random.random() < 0.4:
             # What is only just consistent entails the most.

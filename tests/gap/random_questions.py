@@ -1,6 +1,7 @@
 """Random queries, each with what it would take for a row not to be a certain answer."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count, product
 
 from .random_sroiq import CLASSES, DATA, NOTHING, ROLES, THING, VALUES, inverse
@@ -56,6 +57,10 @@ class RandomQuestions:
         """A query that does not roll up as it is written, or that selects data values."""
         selects_values = self._knowledge.has_data and self._random.random() < 0.4
         return self._question(self._values if selects_values else self._cycle)
+
+    def draw_value_join(self):
+        """The knowledge base must have data properties, and gains some axioms on them."""
+        return self._question(self._value_join)
 
     def _question(self, make):
         self._definitions = []
@@ -152,6 +157,44 @@ class RandomQuestions:
             for x, (text, value) in product(self._individuals, stated.items())
         }
         return f"SELECT DISTINCT ?x ?v {{ ?x {data} ?v FILTER (?v IN ({', '.join(stated)})) }}", rows
+
+    def _anywhere(self, concept):
+        """A class that holds of every named individual if anything is in the concept."""
+        serial, hub = next(self._serial), self._individuals[0]
+        seen = _all(("ObjectOneOf", hub), f":Seen{serial}")
+        self._definitions.append(("SubClassOf", concept, _some(":reports", seen)))
+        return self._at(hub, f":Seen{serial}")
+
+    def _at(self, individual, concept):
+        """A class that holds of every named individual if this one is in the concept."""
+        role = f":at_{individual[1:]}"
+        links = (("ObjectPropertyAssertion", role, each, individual) for each in self._individuals)
+        self._definitions += [link for link in links if link not in self._definitions]
+        return _some(role, concept)
+
+    def _value_join(self):
+        """One side has few values, so that a class can list the cases."""
+        random, knowledge = self._random, self._knowledge
+        own, other = random.choice(DATA), random.choice(DATA)
+        values = knowledge.limit_values(own, other)
+
+        def shared(partner):
+            cases = (_all(("DataHasValue", own, v), partner(("DataHasValue", other, v))) for v in values)
+            return "ObjectUnionOf", *cases, NOTHING
+
+        start, concept = f"?x {own} _:v .", random.choice(CLASSES)
+        shape = random.choice(("named", "anyone", "neighbour", "itself"))
+        if shape == "named":
+            pairs = product(self._individuals, repeat=2)
+            rows = {_row(x, y): (x, _not(shared(partial(self._at, y)))) for x, y in pairs}
+            return f"SELECT DISTINCT ?x ?y {{ {start} ?y {other} _:v }}", rows
+        if shape == "anyone":
+            anyone = shared(lambda has: self._anywhere(_all(concept, has)))
+            return self._members(f"{start} [ a {concept} ] {other} _:v", anyone)
+        if shape == "neighbour":
+            text, along = self._step(knowledge.role())
+            return self._members(f"{start} ?x {text} [ {other} _:v ]", shared(along))
+        return self._members(f"{start} ?x {other} _:v", shared(lambda has: has))
 
     def _cycle(self):
         """Its cycle folds onto one of its links or is a loop, so that a class says the same."""

@@ -39,6 +39,26 @@ class RandomKnowledge:
         kinds["NamedIndividual"] = self.individuals
         self.declarations = [("Declaration", (kind, name)) for kind, names in kinds.items() for name in names]
 
+    def limit_values(self, limited, other):
+        """Gives a data property few values, and both some uses. The range is never dropped."""
+        values = self._one((0,), (0, 1), (1, 2), (0, 1, 2), (True, False))
+        self.declarations.append(("DataPropertyRange", limited, ("DataOneOf", *values)))
+        for data in (limited, other) * 2:
+            owner, value = self._one(*self.individuals), self._one(*values)
+            demand = self._one(
+                ("DataSomeValuesFrom", data, ("DataOneOf", *values)),
+                ("DataMinCardinality", len(values), data),
+                ("DataHasValue", data, value),
+            )
+            self.axioms.append(
+                self._one(
+                    ("DataPropertyAssertion", data, owner, value),
+                    ("ClassAssertion", demand, owner),
+                    ("SubClassOf", self._one(*CLASSES), demand),
+                )
+            )
+        return values
+
     def _chance(self, probability):
         return self._random.random() < probability
 
