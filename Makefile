@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-FILES ?= examples/clinic.ttl
+FILES ?= examples/clinic.ttl --examples examples/queries
 
 .PHONY: serve test lint types benchmark
 

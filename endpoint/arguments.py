@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from owlbound.endpoint.answering.request import ANSWERS, BLANK, CERTAIN, EXISTENTIAL
+from owlbound.endpoint.answering.request import ANSWERS, BLANK, CERTAIN, EXISTENTIAL, NO_REPAIR, REPAIRS
 from owlbound.endpoint.settings import SETTINGS, Setting, size, size_in_words
 
 COMMANDS = {
     "serve": "serve a SPARQL endpoint",
     "query": "answer one query",
+    "explain": "list the axioms and facts that make an ASK query hold, or the data inconsistent",
     "load": "add files to a store, and bring its bounds up to date",
     "check": "report profile, consistency and the size of each bound; exit status 1 if inconsistent",
     "export": "write the data, a bound, the upper bound's ontology, or the DL-Lite entailment set as RDF",
@@ -62,6 +63,9 @@ def _define(command: str, parser: ArgumentParser) -> None:
     )
     if command == "query":
         _define_query(parser)
+    elif command == "explain":
+        _define_question(parser, is_required=False)
+        parser.add_argument("--json", action="store_true", help="print what /explain gives")
     elif command == "load":
         parser.add_argument(
             "--settle",
@@ -69,7 +73,7 @@ def _define(command: str, parser: ArgumentParser) -> None:
             help="decide every class and property fact now, and not at query time",
         )
     elif command == "check":
-        parser.add_argument("--json", action="store_true", help="print what /status gives")
+        parser.add_argument("--json", action="store_true", help="print what /status gives, and the conflicts")
         parser.add_argument(
             "--verify",
             action="store_true",
@@ -81,16 +85,26 @@ def _define(command: str, parser: ArgumentParser) -> None:
     _define_settings(command, parser)
 
 
-def _define_query(parser: ArgumentParser) -> None:
-    given = parser.add_mutually_exclusive_group(required=True)
+def _define_question(parser: ArgumentParser, is_required: bool) -> None:
+    given = parser.add_mutually_exclusive_group(required=is_required)
     given.add_argument("-q", "--query", metavar="TEXT", help="the query")
     given.add_argument("-f", "--query-file", metavar="PATH", help="a file with the query, or -")
-    parser.add_argument("--answers", choices=ANSWERS, default=CERTAIN, help="default: %(default)s")
     parser.add_argument(
         "--existential",
         choices=EXISTENTIAL,
         default=BLANK,
         help="what may be an individual without a name (default: %(default)s)",
+    )
+
+
+def _define_query(parser: ArgumentParser) -> None:
+    _define_question(parser, is_required=True)
+    parser.add_argument("--answers", choices=ANSWERS, default=CERTAIN, help="default: %(default)s")
+    parser.add_argument(
+        "--repair",
+        choices=REPAIRS,
+        default=NO_REPAIR,
+        help="iar answers from the facts that are in no conflict",
     )
     parser.add_argument(
         "--format",

@@ -30,6 +30,7 @@ class BackgroundJob:
 
     def __init__(self, work: Callable[[], object], complaint: str, spill: Path) -> None:
         self.failure: str | None = None
+        self.was_cut_short = False
         self._complaint = complaint
         self._is_closing = False
         self._pipe, theirs = PROCESSES.Pipe(duplex=False)
@@ -43,13 +44,16 @@ class BackgroundJob:
         try:
             failure = self._pipe.recv()
         except EOFError:
+            self.was_cut_short = self._is_closing
             failure = None if self._is_closing else "its process died"
         if failure:
             log.error("%s: %s", self._complaint, failure)
             self.failure = failure
 
-    def wait(self) -> None:
-        self._watcher.join()
+    def wait(self, seconds: float | None = None) -> bool:
+        """Whether it has ended."""
+        self._watcher.join(seconds)
+        return not self._watcher.is_alive()
 
     def stop(self) -> None:
         self._is_closing = True

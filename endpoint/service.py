@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import tempfile
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from owlbound.endpoint.answering.evaluation import answer
-from owlbound.endpoint.answering.request import Answer, Refused, Request, TimedOut
+from owlbound.endpoint.answering.request import NO_REPAIR, Answer, Refused, Request, TimedOut
 from owlbound.endpoint.background import BackgroundJob
 from owlbound.endpoint.indexing import Indexer, is_small
+from owlbound.endpoint.repairs import Repairs
+from owlbound.endpoint.settings import CONFLICT_SECONDS, REASONING_SECONDS
 from owlbound.endpoint.status import status_of
 from owlbound.endpoint.updating.transaction import Transaction, UpdateRequest
 from owlbound.endpoint.versions import Versions
@@ -60,6 +63,7 @@ class Service:
         spill: Path,
         reasoning_timeout: float | None,
         writing: Writing | None,
+        conflict_timeout: float,
     ) -> None:
         self.versions = Versions(version)
         self.workers, self._spill, self._reasoning_timeout, self._writing = (
@@ -69,6 +73,9 @@ class Service:
             writing,
         )
         self._indexer = Indexer(self.versions, spill)
+        self._repairs = Repairs(
+            self.versions, spill, conflict_timeout, reasoning_timeout or REASONING_SECONDS
+        )
         self._checking: tuple[Version, BackgroundJob] | None = None
         self._writer = threading.Lock()
         self._drafts: list[Version] = []
@@ -97,8 +104,15 @@ class Service:
         finally:
             self.versions.release(held)
 
-    def ask(self, version: Version, request: Request) -> Answer:
-        return self.run(answer, request, request.timeout, version)
+    def ask(self, version: Version, request: Request, job: Job[Request, Answer] = answer) -> Answer:
+        """The caller holds the version."""
+        if request.repair == NO_REPAIR:
+            return self.run(job, request, request.timeout, version)
+        start = time.monotonic()
+        with self._repairs.of(version, request.timeout) as repaired:
+            left = max(request.timeout - (time.monotonic() - start), request.timeout / 10)
+            found = self.run(job, replace(request, timeout=left), left, repaired)
+        return found if repaired == version else replace(found, consistency=INCONSISTENT)
 
     def status(self) -> dict[str, Any]:
         with self.versions.reading() as version:
@@ -121,6 +135,7 @@ class Service:
                 if self._writing.reject_inconsistent:
                     _refuse_new_clashes(old, new, request.timeout)
                 self._commit(self._writing.directory, new)
+                self._repairs.clear()
                 self._check_in_background(new)
         finally:
             while self._drafts:
@@ -157,6 +172,7 @@ class Service:
     def close(self) -> None:
         with self._writer:
             self._stop_checking()
+            self._repairs.clear()
             self._indexer.close()
 
 
@@ -177,11 +193,14 @@ def serving(
     reasoning_timeout: float | None,
     writing: Writing | None = None,
     limits: WorkerLimits = DEFAULT_WORKER_LIMITS,
+    conflict_timeout: float = CONFLICT_SECONDS,
 ) -> Iterator[Service]:
     """Without ``reasoning_timeout``, consistency is checked only by a query that needs a model."""
     with ExitStack() as stack:
         spill = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="owlbound-")))
         pool = stack.enter_context(closing(Workers(workers, spill, limits)))
-        service = stack.enter_context(closing(Service(version, pool, spill, reasoning_timeout, writing)))
+        service = stack.enter_context(
+            closing(Service(version, pool, spill, reasoning_timeout, writing, conflict_timeout))
+        )
         service.start()
         yield service

@@ -7,6 +7,7 @@ import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from owlbound.store.errors import OwlboundError
 from owlbound.store.fetching import AllowList
@@ -15,11 +16,14 @@ from owlbound.store.limits import DEFAULT_LIMITS
 MAX_DEPTH = 100
 MAX_REQUEST_BYTES = 64 << 20
 MAX_REMOTE_BYTES = 256 << 20
+CONFLICT_SECONDS = 20
 QUEUE = 32
+REASONING_SECONDS = 600
 WORKER_QUERIES = 1000
 
 _UNITS = "KMGT"
-_EVERY_COMMAND = ("serve", "query", "load", "check", "export")
+_ASKING = ("serve", "query", "explain")
+_EVERY_COMMAND = ("serve", "query", "explain", "load", "check", "export")
 
 
 def port(text: str) -> int:
@@ -86,6 +90,12 @@ def host_name(text: str) -> str:
     return text.lower().removesuffix(".")
 
 
+def folder(text: str) -> Path:
+    if not Path(text).is_dir():
+        raise ArgumentTypeError(f"{text} is not a folder")
+    return Path(text)
+
+
 def prefix(text: str) -> str:
     try:
         AllowList([text])
@@ -125,18 +135,26 @@ SETTINGS = (
         "separate_graphs",
         None,
         "reason over and query the default graph alone, not the union of all graphs; a store remembers this",
-        ("serve", "query", "load", "check", "export"),
+        _EVERY_COMMAND,
     ),
     Setting("host", "127.0.0.1", "the address to listen on", ("serve",), str),
     Setting("port", 7878, "the port to listen on; 0 takes a free one", ("serve",), port),
-    Setting("timeout", 60, "the most seconds that a query may take", ("serve", "query"), seconds),
+    Setting("timeout", 60, "the most seconds that a query may take", _ASKING, seconds),
     Setting(
         "reasoning_timeout",
-        600,
+        REASONING_SECONDS,
         "the most seconds for checking consistency, settling all facts, or finding the entailment set",
         ("serve", "load", "check", "export"),
         seconds,
     ),
+    Setting(
+        "conflict_timeout",
+        CONFLICT_SECONDS,
+        "the most seconds for finding the minimal conflicts of inconsistent data",
+        ("serve", "query", "check"),
+        seconds,
+    ),
+    Setting("examples", None, "a folder of .rq files, offered on the query page", ("serve",), folder),
     Setting("allow_updates", False, "accept SPARQL updates and Graph Store writes", ("serve",)),
     Setting("reject_inconsistent", False, "refuse an update that makes the data inconsistent", ("serve",)),
     Setting("workers", 4, "the most queries that run at once, each in a process", ("serve",), count),
@@ -148,11 +166,11 @@ SETTINGS = (
         "query_memory",
         None,
         "the most resident memory of one worker (default: half of the machine's)",
-        ("serve", "query"),
+        _ASKING,
         size,
     ),
     Setting("max_request_size", MAX_REQUEST_BYTES, "the largest body of a request", ("serve",), size),
-    Setting("max_depth", MAX_DEPTH, "the deepest nesting in a query or an update", ("serve", "query"), count),
+    Setting("max_depth", MAX_DEPTH, "the deepest nesting in a query or an update", _ASKING, count),
     Setting(
         "max_decompressed_size",
         DEFAULT_LIMITS.decompressed_bytes,

@@ -6,6 +6,6 @@ from owlbound.endpoint.sparql.grammar import grammar
 from owlbound.endpoint.tuning import collect_garbage_rarely
 
 collect_garbage_rarely()
-for job in ("workers", "answering.report"):
+for job in ("workers", "answering.report", "explaining.explanation", "page.outcome"):
     import_module(f"owlbound.endpoint.{job}")
 grammar()

@@ -14,9 +14,14 @@ from owlbound.reasoning.summary import CHECKING, INCONSISTENT
 from owlbound.store.version import Version
 
 
+def consistency_of(version: Version) -> str:
+    found = Findings(version).consistency
+    return found.state if found else str(version.note("summary").consistency)
+
+
 def decide_consistency(version: Version, seconds: float) -> None:
     """Afterwards the version's consistency is no longer ``checking``."""
-    if version.note("summary").consistency == CHECKING and Findings(version).consistency is None:
+    if consistency_of(version) == CHECKING:
         with working_database() as db:
             check_consistency(
                 open_knowledge(version, db).helper(Checker), Deadline(seconds), is_last_try=True

@@ -34,12 +34,13 @@ def with_names(facts: str, subjects: bool = True, objects: bool = True, names: s
     return facts
 
 
-def count_with_names(facts: str) -> str:
-    """A SELECT of the number of rows in ``with_names(facts)``, which does not make them."""
+def count_with_names(facts: str, by: str | None = None) -> str:
+    """A SELECT that counts the rows of ``with_names(facts)`` without making them, for each ``by``."""
     sizes = f"(SELECT rep, count(*) AS n FROM {NAMES} GROUP BY rep)"
-    return f"""SELECT coalesce(sum(coalesce(l.n, 1) * coalesce(r.n, 1)), 0)::HUGEINT FROM ({facts}) f
+    key, grouping = (f"{by}, ", "GROUP BY 1") if by else ("", "")
+    return f"""SELECT {key}coalesce(sum(coalesce(l.n, 1) * coalesce(r.n, 1)), 0)::HUGEINT FROM ({facts}) f
                LEFT JOIN {sizes} l ON l.rep = f.s
-               LEFT JOIN {sizes} r ON r.rep = CASE WHEN f.p <> {TYPE} THEN f.o END"""
+               LEFT JOIN {sizes} r ON r.rep = CASE WHEN f.p <> {TYPE} THEN f.o END {grouping}"""
 
 
 def witness_name(number: int) -> str:

@@ -30,7 +30,7 @@ class Reply:
 class Server:
     def __init__(self, tree: ProcessTree, http: requests.Session) -> None:
         self._tree, self._http = tree, http
-        self._root = tree.read_line().split()[-1].removesuffix("/sparql")
+        self.root = tree.read_line().split()[-1].removesuffix("/sparql")
 
     def ask(self, text: str) -> Reply:
         before = self._tree.usage()
@@ -46,7 +46,7 @@ class Server:
         return reply
 
     def update(self, text: str) -> None:
-        response = self._http.post(f"{self._root}/sparql", {"update": text})
+        response = self._http.post(f"{self.root}/sparql", {"update": text})
         if not response.ok:
             raise RuntimeError(f"status {response.status_code}: {response.text}")
 
@@ -58,20 +58,28 @@ class Server:
             other._http = http
             yield other
 
-    def rows(self, text: str) -> tuple[list[str], str]:
+    def rows(self, text: str, **parameters: str) -> tuple[list[str], str]:
         """With the guarantee, and without the cost of measuring."""
         response = self._http.post(
-            f"{self._root}/sparql", {"query": text}, headers={"Accept": "text/tab-separated-values"}
+            f"{self.root}/sparql",
+            {"query": text, **parameters},
+            headers={"Accept": "text/tab-separated-values"},
         )
         if not response.ok:
             raise RuntimeError(f"status {response.status_code}: {response.text}")
         return response.content.decode().split("\n")[1:-1], response.headers["Owlbound-Guarantee"]
 
+    def json(self, route: str, **parameters: str) -> Any:
+        response = self._http.post(self.root + route, parameters)
+        if not response.ok:
+            raise RuntimeError(f"status {response.status_code}: {response.text}")
+        return response.json()
+
     def resident_gb(self) -> float:
         return self._tree.resident / GIGABYTE
 
     def status(self) -> dict[str, Any]:
-        response = self._http.get(f"{self._root}/status")
+        response = self._http.get(f"{self.root}/status")
         response.raise_for_status()
         return response.json()
 

@@ -174,11 +174,11 @@ class Algebra:
             )
         return replace(place, distinct=distinct and not self._is_volatile, bound_by={})
 
-    def select(self, node: tree.Select, place: Place) -> Sides[Pattern]:
-        inside = self.inside(node, place)
-        rows = self.pattern(node.where, inside)
-        if walk.is_grouped(node):
-            rows = self.met(rows, node.where, place).without_promise()
+    def counts(self, node: tree.Select, inside: Place) -> Sides[Pattern]:
+        """For groups with nothing but counts. These sides bound each count, and not the rows."""
+        return self._projected(node, self.pattern(node.where, inside), inside)
+
+    def _projected(self, node: tree.Select, rows: Sides[Pattern], inside: Place) -> Sides[Pattern]:
         expressions = list(walk.children(replace(node, where=tree.Basic(), values=None))[1:])
         values = [self.value(each, inside) for each in expressions if not isinstance(each, tree.Pattern)]
 
@@ -193,7 +193,14 @@ class Algebra:
             rebuilt = walk.map_children(node, lambda child: child, supply.__getitem__)
             return replace(rebuilt, where=where, limit=None, offset=0)
 
-        whole: Sides[Pattern] = combined(build, [rows, *values])
+        return combined(build, [rows, *values])
+
+    def select(self, node: tree.Select, place: Place) -> Sides[Pattern]:
+        inside = self.inside(node, place)
+        rows = self.pattern(node.where, inside)
+        if walk.is_grouped(node):
+            rows = self.met(rows, node.where, place).without_promise()
+        whole = self._projected(node, rows, inside)
         if node.limit is None and not node.offset:
             return whole
         if not isinstance(node.where, tree.Basic):

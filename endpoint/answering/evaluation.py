@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Any
 
 import pyoxigraph
 
@@ -13,6 +14,7 @@ from owlbound.endpoint.answering import request as modes
 from owlbound.endpoint.answering import results
 from owlbound.endpoint.answering.algebra import VOLATILE, Algebra, spelt_out
 from owlbound.endpoint.answering.basic import ENTAILED, UNENTAILED, USER_GRAPH, BasicPatterns, Place
+from owlbound.endpoint.answering.counting import intervals, only_counts
 from owlbound.endpoint.answering.direct import direct_result, is_direct
 from owlbound.endpoint.answering.federation import Federation
 from owlbound.endpoint.answering.request import Answer, NotAcceptable, Request, TimedOut
@@ -24,7 +26,8 @@ from owlbound.endpoint.sparql.parser import parse_query
 from owlbound.endpoint.sparql.writer import write_query
 from owlbound.reasoning.budget import Deadline, OutOfBudget
 from owlbound.reasoning.building import settings_of
-from owlbound.reasoning.query.scope import Options
+from owlbound.reasoning.query.scope import Options, Trace
+from owlbound.reasoning.repairing.intersection import is_partial_repair, is_repair
 from owlbound.reasoning.summary import INCONSISTENT
 from owlbound.store import graphs
 from owlbound.store.database import one_of
@@ -60,7 +63,7 @@ class Outcome:
 
 
 @contextmanager
-def evaluating(snapshot: Snapshot, request: Request, trace: bool = False) -> Iterator[Evaluation]:
+def evaluating(snapshot: Snapshot, request: Request, trace: Trace = Trace.OFF) -> Iterator[Evaluation]:
     try:
         with snapshot.db.scratch():
             yield Evaluation(snapshot, request, trace)
@@ -88,7 +91,7 @@ def _media_type(request: Request, form: str) -> str:
 
 
 class Evaluation:
-    def __init__(self, snapshot: Snapshot, request: Request, trace: bool) -> None:
+    def __init__(self, snapshot: Snapshot, request: Request, trace: Trace) -> None:
         self._snapshot, self._request = snapshot, request
         seconds = request.timeout - request.waited
         self._deadline = Deadline(seconds)
@@ -113,7 +116,9 @@ class Evaluation:
             rolling_up=request.rolling_up,
         )
         self.basics = BasicPatterns(snapshot, request, self.query, options, self._tables)
-        is_volatile = any(
+        self.is_repaired = request.repair == modes.IAR and is_repair(snapshot.version)
+        self._lacks_facts = self.is_repaired and is_partial_repair(snapshot.version)
+        self._is_volatile = is_volatile = any(
             isinstance(node, tree.Call) and node.function in VOLATILE for node in walk.walk(query)
         )
         federation = Federation(request.remote, self._tables, self._deadline, query.base)
@@ -178,7 +183,29 @@ class Evaluation:
         outcome = self._directly() or self._through_oxigraph()
         if self._snapshot.kb.consistency == INCONSISTENT:
             return Outcome(outcome.lower, outcome.lower, False, False, False)
+        if self._lacks_facts:
+            return Outcome(
+                outcome.lower, outcome.lower, outcome.is_sound and walk.is_monotone(self.query), False, False
+            )
         return outcome
+
+    def counts(self) -> list[Any] | None:
+        """Each group's counts as intervals, if the query has any."""
+        body = self.query.body
+        counted = only_counts(body, self._tables.variable) if self.query.form == "SELECT" else None
+        if (
+            counted is None
+            or self._is_volatile
+            or self._lacks_facts
+            or self._snapshot.kb.consistency == INCONSISTENT
+        ):
+            return None
+        sides = self._algebra.counts(counted, self._algebra.inside(body, self._place))
+        return intervals(
+            counted,
+            self._result(sides.lower()) if sides.is_sound else None,
+            self._result(sides.upper()) if sides.is_complete else None,
+        )
 
     def _directly(self) -> Outcome | None:
         query, db = self.query, self._snapshot.db

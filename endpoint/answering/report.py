@@ -12,6 +12,7 @@ from owlbound.endpoint.answering.evaluation import Evaluation, Outcome, evaluati
 from owlbound.endpoint.answering.request import Answer, Request
 from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.reasoning.query.ladder import MATERIALISED, in_order
+from owlbound.reasoning.query.scope import Trace
 
 CERTAIN, REFUTED, UNDECIDED = "certain", "refuted", "undecided"
 
@@ -19,9 +20,9 @@ CERTAIN, REFUTED, UNDECIDED = "certain", "refuted", "undecided"
 def report(snapshot: Snapshot, request: Request) -> Answer:
     """A row has the status that the last stage leaves it, and the first stage that gave it that status."""
     shown = modes.CERTAIN if request.answers == modes.CERTAIN else modes.LOWER
-    with evaluating(snapshot, request, trace=True) as evaluation:
+    with evaluating(snapshot, request, Trace.RUNGS) as evaluation:
         guarantee = evaluation.outcome().guarantee(shown)
-        body = _Report(evaluation).body()
+        body = Report(evaluation).body()
     consistency = snapshot.kb.consistency
     content = {"guarantee": guarantee, "consistency": consistency} | body
     return Answer(
@@ -29,13 +30,18 @@ def report(snapshot: Snapshot, request: Request) -> Answer:
     )
 
 
-class _Report:
+class Report:
     def __init__(self, evaluation: Evaluation) -> None:
         self._evaluation = evaluation
         self._header = b""
         self._rows: dict[tuple[bytes, int], tuple[str, str | None]] = {}
 
     def body(self) -> dict[str, Any]:
+        climb = self.climb()
+        return climb | {"rows": self._listed(climb["variables"])}
+
+    def climb(self) -> dict[str, Any]:
+        """All but the rows."""
         basics = self._evaluation.basics
         climbed = [pattern for pattern in basics.planned if pattern.has_climbed]
         names = in_order({MATERIALISED, *(step.stage for pattern in climbed for step in pattern.steps)})
@@ -65,7 +71,7 @@ class _Report:
             "form": form,
             "variables": variables,
             "stages": stages,
-            "rows": self._listed(variables, is_graph=form == "CONSTRUCT"),
+            "counts": self._evaluation.counts(),
             "details": [note for pattern in climbed for note in pattern.scope.notes],
         }
 
@@ -93,8 +99,16 @@ class _Report:
             "upper": len(upper) if outcome.is_complete or outcome.is_exact else None,
         }
 
-    def _listed(self, variables: list[str], is_graph: bool) -> list[dict[str, Any]]:
-        lines = [b"\t".join(line[:-2].split(b" ", 2)) if is_graph else line for line, _ in self._rows]
+    def rows(self) -> list[tuple[bytes, str, str | None]]:
+        """After the climb: each row as a line of TSV, with its status and stage."""
+        is_graph = self._evaluation.query.form == "CONSTRUCT"
+        return [
+            (b"\t".join(line[:-2].split(b" ", 2)) if is_graph else line, *verdict)
+            for (line, _), verdict in self._rows.items()
+        ]
+
+    def _listed(self, variables: list[str]) -> list[dict[str, Any]]:
+        lines = [line for line, _, _ in self.rows()]
         bindings: list[Any] = [{}] * len(lines)
         if variables:
             tsv = b"".join(

@@ -12,6 +12,7 @@ from owlbound.store.fetching import AllowList
 
 ANSWERS = CERTAIN, LOWER, UPPER, GAP, ASSERTED = "certain", "lower", "upper", "gap", "asserted"
 EXISTENTIAL = BLANK, UNSELECTED, NOTHING_UNNAMED = "blank", "unselected", "none"
+REPAIRS = NO_REPAIR, IAR = "none", "iar"
 EXACT, SOUND, COMPLETE, NONE = "exact", "sound", "complete", "none"
 
 
@@ -61,6 +62,8 @@ class Request:
     rewriting: bool = True
     extension: bool = True
     rolling_up: bool = True
+    repair: str = NO_REPAIR
+    row: tuple[tuple[str, str], ...] = ()  # to be explained: variables, with their terms
     max_depth: int = MAX_DEPTH
     remote: Remote = field(default_factory=Remote, repr=False)
     waited: float = 0.0  # the part of the timeout that was spent in the queue
@@ -69,6 +72,7 @@ class Request:
         for name, value, allowed in (
             ("answers", self.answers, ANSWERS),
             ("existential", self.existential, EXISTENTIAL),
+            ("repair", self.repair, REPAIRS),
         ):
             if value not in allowed:
                 raise OwlboundError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")

@@ -9,6 +9,7 @@ from typing import TextIO
 
 from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.endpoint.commands.opening import opened_version
+from owlbound.endpoint.explaining.conflicts import conflicts_as_text, conflicts_of
 from owlbound.endpoint.status import as_text, status_of
 from owlbound.reasoning.building import ensure_index, working_database
 from owlbound.reasoning.settling import decide_consistency
@@ -22,7 +23,14 @@ def run(arguments: Namespace) -> int:
     with opened_version(arguments, keep_files=False) as version:
         decide_consistency(version, arguments.reasoning_timeout)
         status = status_of(version, version.note("summary"))
-        print(json.dumps(status, indent=2) if arguments.json else as_text(status), flush=True)
+        if not arguments.json:
+            print(as_text(status), flush=True)
+        if status["consistency"] == INCONSISTENT:
+            status |= conflicts_of(version, arguments.conflict_timeout)
+        if arguments.json:
+            print(json.dumps(status, indent=2), flush=True)
+        elif "conflicts" in status:
+            print(conflicts_as_text(status), flush=True)
         if arguments.verify and not _agrees_with_owlrl(version, sys.stderr if arguments.json else sys.stdout):
             return DISAGREES
     return IS_INCONSISTENT if status["consistency"] == INCONSISTENT else 0

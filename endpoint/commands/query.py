@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 
 from owlbound.endpoint.answering import request as modes
-from owlbound.endpoint.answering.evaluation import answer
 from owlbound.endpoint.answering.request import Answer, Refused, Request
 from owlbound.endpoint.answering.results import GRAPH_FORMATS, TABLE_FORMATS
 from owlbound.endpoint.commands.limits import remote_of
 from owlbound.endpoint.commands.opening import opened_version
+from owlbound.endpoint.commands.question import read_request
 from owlbound.endpoint.commands.table import as_table
 from owlbound.endpoint.service import serving
 from owlbound.endpoint.sparql import tree
 from owlbound.endpoint.sparql.parser import parse_query, parse_update
 from owlbound.endpoint.workers import WorkerLimits
 from owlbound.reasoning.summary import CONSISTENT, INCONSISTENT
-from owlbound.store.decoding import decode, read_text
 from owlbound.store.errors import OwlboundError, SyntaxProblem
 
 _PROMISES = {
@@ -32,7 +29,13 @@ _PROMISES = {
 
 
 def run(arguments: Namespace) -> int:
-    request = _read_request(arguments)
+    request = replace(
+        read_request(arguments),
+        answers=arguments.answers,
+        extension=not arguments.no_extension,
+        repair=arguments.repair,
+        remote=remote_of(arguments),
+    )
     query = _parsed(request)
     format_name = _format_name(arguments.format, query.form)
     if format_name in GRAPH_FORMATS:
@@ -47,10 +50,14 @@ def run(arguments: Namespace) -> int:
         with (
             opened_version(arguments, keep_files=False) as version,
             serving(
-                version, 1, reasoning_timeout=None, limits=WorkerLimits(arguments.query_memory)
+                version,
+                1,
+                reasoning_timeout=None,
+                limits=WorkerLimits(arguments.query_memory),
+                conflict_timeout=arguments.conflict_timeout,
             ) as service,
         ):
-            found = service.run(answer, request, request.timeout)
+            found = service.ask(version, request)
             prefixes = version.about["prefixes"] | prefixes
     is_table = format_name == "table" and query.form == "SELECT"
     body = as_table(found.body.decode(), prefixes).encode() if is_table else found.body
@@ -58,32 +65,8 @@ def run(arguments: Namespace) -> int:
     if body and not body.endswith(b"\n"):
         sys.stdout.buffer.write(b"\n")
     sys.stdout.flush()
-    print(_guarantee_line(found, request.answers), file=sys.stderr)
+    print(_guarantee_line(found, request), file=sys.stderr)
     return 0
-
-
-def _read_request(arguments: Namespace) -> Request:
-    source, base, path = "query", None, arguments.query_file
-    if path is None:
-        text = decode(os.fsencode(arguments.query), source)
-    elif path == "-":
-        if "-" in arguments.files:
-            raise OwlboundError("standard input can give the query or the data, not both")
-        source = "standard input"
-        text = decode(sys.stdin.buffer.read(), source)
-    else:
-        text, source, base = read_text(path), path, Path(os.path.abspath(path)).as_uri()
-    return Request(
-        text,
-        arguments.answers,
-        arguments.existential,
-        arguments.timeout,
-        source=source,
-        base=base,
-        extension=not arguments.no_extension,
-        max_depth=arguments.max_depth,
-        remote=remote_of(arguments),
-    )
 
 
 def _parsed(request: Request) -> tree.Query:
@@ -127,10 +110,12 @@ def _ask_server(arguments: Namespace, request: Request, format_name: str) -> Ans
     return ask(arguments.endpoint, request, media_type, arguments.read_token)
 
 
-def _guarantee_line(found: Answer, answers: str) -> str:
-    if found.consistency == INCONSISTENT:
+def _guarantee_line(found: Answer, request: Request) -> str:
+    if found.consistency == INCONSISTENT and request.repair == modes.IAR:
+        meaning = f"over the facts that are in no conflict: {_PROMISES[found.guarantee]}"
+    elif found.consistency == INCONSISTENT:
         meaning = "the data is inconsistent; `owlbound check` says why"
-    elif answers == modes.ASSERTED:
+    elif request.answers == modes.ASSERTED:
         meaning = "over the asserted triples, with no reasoning"
     else:
         meaning = _PROMISES[found.guarantee]

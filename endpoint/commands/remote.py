@@ -33,6 +33,7 @@ def ask(address: str, request: Request, media_type: str, token: str | None = Non
         "answers": request.answers,
         "existential": request.existential,
         "extension": "on" if request.extension else "off",
+        "repair": request.repair,
         "timeout": str(request.timeout),
     }
     waits = _CONNECT_SECONDS, request.timeout + _GRACE_SECONDS

@@ -11,6 +11,7 @@ from typing import Any
 
 from owlbound.endpoint.commands.limits import limits_of, remote_of
 from owlbound.endpoint.commands.opening import opened_store
+from owlbound.endpoint.page.examples import read_examples
 from owlbound.endpoint.service import Writing, serving
 from owlbound.endpoint.status import in_brief
 from owlbound.endpoint.web.app import create_app
@@ -36,10 +37,12 @@ def run(arguments: Namespace) -> int:
             arguments.reasoning_timeout,
             Writing(directory, arguments.reject_inconsistent) if arguments.allow_updates else None,
             WorkerLimits(arguments.query_memory, arguments.queue, arguments.worker_queries),
+            arguments.conflict_timeout,
         ) as service,
     ):
         print(in_brief(service.status()), file=sys.stderr)
         server = Server(create_app(service, config), config, listener, arguments.workers)
+        print(f"Query page: {_address_of(listener)}/", file=sys.stderr)
         print(f"Listening on {_address_of(listener)}/sparql", flush=True)
         server.run(arguments.shutdown_timeout)
     return 0
@@ -64,6 +67,7 @@ def _config(arguments: Namespace, is_loopback: bool) -> Config:
         max_depth=arguments.max_depth,
         limits=limits_of(arguments),
         remote=remote_of(arguments),
+        examples=read_examples(arguments.examples) if arguments.examples else (),
     )
 
 

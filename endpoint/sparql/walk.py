@@ -52,6 +52,15 @@ def is_grouped(select: Select) -> bool:
     return bool(select.group_by)
 
 
+def is_monotone(query: Query) -> bool:
+    """Whether more triples can only give more rows."""
+    return not any(
+        isinstance(node, Minus | LeftJoin | Exists)
+        or (isinstance(node, Select) and (is_grouped(node) or node.limit is not None or node.offset))
+        for node in walk(query)
+    )
+
+
 def in_scope(pattern: Pattern) -> tuple[str, ...]:
     """The variables that a solution may bind (section 18.2.1), in order of first appearance."""
     found: dict[str, None] = {}

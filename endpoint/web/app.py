@@ -8,7 +8,7 @@ import flask
 from flask import request as http
 
 from owlbound.endpoint.service import Service
-from owlbound.endpoint.web import access, graph_store, protocol
+from owlbound.endpoint.web import access, graph_store, pages, protocol
 from owlbound.endpoint.web.config import Config
 from owlbound.endpoint.web.cors import cors_headers
 from owlbound.endpoint.web.monitoring import Monitor
@@ -16,6 +16,10 @@ from owlbound.endpoint.web.problems import problem
 from owlbound.endpoint.web.writing import Writer
 
 _WORTH_COMPRESSING = 1024
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
 
 
 def create_app(service: Service, config: Config) -> flask.Flask:
@@ -29,6 +33,7 @@ def create_app(service: Service, config: Config) -> flask.Flask:
     app.after_request(_compressed)
     app.register_blueprint(protocol.routes(service, writer, config))
     app.register_blueprint(graph_store.routes(service, writer, config))
+    app.register_blueprint(pages.routes(service, config))
     app.add_url_rule("/metrics", view_func=monitor.metrics)
 
     @app.before_request
@@ -40,19 +45,11 @@ def create_app(service: Service, config: Config) -> flask.Flask:
     @app.after_request
     def add_headers(response: flask.Response) -> flask.Response:
         response.headers["X-Content-Type-Options"] = "nosniff"
+        response.headers["Content-Security-Policy"] = _POLICY
         if config.cors:
             response.vary.add("Origin")
             response.headers.update(cors_headers(config.cors, http.origin, http.method == "OPTIONS"))
         return response
-
-    @app.get("/")
-    def signpost() -> flask.Response:
-        root = http.url_root
-        return flask.Response(
-            f"Owlbound\n\nSPARQL endpoint:    {root}sparql\nGraph store:        {root}store\n"
-            f"Bounds of a query:  {root}bounds\nState of the data:  {root}status\n",
-            mimetype="text/plain",
-        )
 
     @app.get("/health")
     def health() -> flask.Response:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from owlbound.endpoint.answering.request import Remote
+from owlbound.endpoint.page.examples import Example
 from owlbound.endpoint.settings import MAX_DEPTH, MAX_REQUEST_BYTES, QUEUE
 from owlbound.store.limits import DEFAULT_LIMITS, Limits
 
@@ -23,3 +24,4 @@ class Config:
     max_depth: int = MAX_DEPTH
     limits: Limits = DEFAULT_LIMITS
     remote: Remote = field(default_factory=Remote)
+    examples: tuple[Example, ...] = ()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from urllib.parse import parse_qsl
 
 import pyoxigraph
@@ -9,12 +10,14 @@ from flask import request as http
 from werkzeug.datastructures import MultiDict
 from werkzeug.exceptions import UnsupportedMediaType
 
-from owlbound.endpoint.answering.request import BLANK, CERTAIN, Request
+from owlbound.endpoint.answering.request import BLANK, CERTAIN, NO_REPAIR, Request
+from owlbound.endpoint.answering.results import Rows, text_rows
 from owlbound.endpoint.sparql.tree import Dataset
 from owlbound.endpoint.web.config import Config
 from owlbound.endpoint.web.negotiation import GRAPHS, TABLES, negotiated
 from owlbound.store.decoding import decode
 from owlbound.store.errors import OwlboundError
+from owlbound.store.terms import is_typed, stored_spellings
 
 FORM = "application/x-www-form-urlencoded"
 _DIRECT = {"application/sparql-query": "query", "application/sparql-update": "update"}
@@ -99,6 +102,30 @@ def _switch(parameters: Parameters, name: str) -> bool:
     return value in ("on", "true")
 
 
+def explanation_request(parameters: Parameters, config: Config) -> Request:
+    """The row is given as ``$name=TERM``. With no query, it is about the consistency of the data."""
+    parameters.setdefault("query", "")
+    row = (
+        (f"?{name[1:]}", term_of(single(parameters, name), name))
+        for name in parameters
+        if name.startswith("$")
+    )
+    return replace(query_request(parameters, config, CERTAIN), row=tuple(row))
+
+
+def term_of(text: str, parameter: str) -> str:
+    """In the form in which it is stored."""
+    try:
+        ((term,),) = text_rows(Rows(f"?term\n{text}\n".encode()))
+        if not term or term.startswith("<<"):
+            raise ValueError("it is not an IRI, a literal or a blank node")
+    except (SyntaxError, ValueError) as error:
+        raise OwlboundError(
+            f"{parameter} must be one term in N-Triples form, such as <IRI>: {error}"
+        ) from error
+    return stored_spellings([term]).get(term, term) if is_typed(term) else term
+
+
 def query_request(parameters: Parameters, config: Config, answers: str | None = None) -> Request:
     return Request(
         single(parameters, "query"),
@@ -110,6 +137,7 @@ def query_request(parameters: Parameters, config: Config, answers: str | None = 
         negotiated(GRAPHS, parameters),
         base=base_iri(),
         extension=_switch(parameters, "extension"),
+        repair=parameters.get("repair") or NO_REPAIR,
         max_depth=config.max_depth,
         remote=config.remote,
     )

@@ -33,16 +33,17 @@ _STATUSES: dict[type[OwlboundError], int] = {
 }
 
 
+def status_of_error(error: OwlboundError) -> int:
+    return next(code for kind, code in _STATUSES.items() if isinstance(error, kind))
+
+
 def problem(error: Exception) -> flask.Response:
     headers: list[tuple[str, str]] = []
     if isinstance(error, HTTPException):
         status, message = error.code or 500, error.description
         headers = [header for header in error.get_headers() if header[0] != "Content-Type"]
     elif isinstance(error, OwlboundError):
-        status, message = (
-            next(code for kind, code in _STATUSES.items() if isinstance(error, kind)),
-            str(error),
-        )
+        status, message = status_of_error(error), str(error)
     else:
         log.error("A request failed: %s", error, exc_info=not isinstance(error, Crashed))
         status, message = 500, "the server failed; its log has the details"

@@ -9,6 +9,7 @@ from werkzeug.exceptions import MethodNotAllowed, NotFound
 from owlbound.endpoint.answering.evaluation import answer
 from owlbound.endpoint.answering.report import report
 from owlbound.endpoint.answering.request import ANSWERS, CERTAIN
+from owlbound.endpoint.explaining.explanation import explain
 from owlbound.endpoint.service import Service
 from owlbound.endpoint.sparql.parser import parse_update
 from owlbound.endpoint.web import parameters
@@ -53,5 +54,9 @@ def routes(service: Service, writer: Writer, config: Config) -> flask.Blueprint:
     @blueprint.route("/bounds", methods=["GET", "POST"])
     def bounds() -> flask.Response:
         return respond(service, report, parameters.query_request(parameters.of_url_and_body(), config))
+
+    @blueprint.route("/explain", methods=["GET", "POST"])
+    def why() -> flask.Response:
+        return respond(service, explain, parameters.explanation_request(parameters.of_url_and_body(), config))
 
     return blueprint

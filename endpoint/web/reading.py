@@ -9,19 +9,19 @@ from flask import request as http
 
 from owlbound.endpoint.answering.request import Answer, Request
 from owlbound.endpoint.service import Service
-from owlbound.endpoint.status import status_of
 from owlbound.endpoint.workers import Job
+from owlbound.reasoning.settling import consistency_of
 from owlbound.store.version import Version
 
 
 def respond(service: Service, job: Job[Request, Answer], request: Request) -> flask.Response:
     with service.versions.reading() as version:
         if http.if_none_match and http.method in ("GET", "HEAD"):
-            consistency = status_of(version, version.note("summary"))["consistency"]
+            consistency = consistency_of(version)
             # A client can only have the tag of an answer that cannot change. A star shows no such thing.
             if (tag := _tag(version, consistency, request)) in http.if_none_match.as_set(include_weak=True):
                 return _tagged(flask.Response(status=304, headers={"Owlbound-Consistency": consistency}), tag)
-        found = service.run(job, request, request.timeout, version)
+        found = service.ask(version, request, job)
     response = flask.Response(found.body, mimetype=found.media_type)
     response.headers["Owlbound-Consistency"] = found.consistency
     if found.guarantee:

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from owlbound.endpoint.answering.request import ASSERTED, BLANK, Busy, Request
+from owlbound.endpoint.answering.request import ASSERTED, BLANK, NO_REPAIR, Busy, Request
 from owlbound.endpoint.service import Service
 from owlbound.endpoint.updating.operations import Operation
 from owlbound.endpoint.updating.transaction import UpdateRequest
@@ -45,6 +45,8 @@ class Writer:
         self, operations: Sequence[Operation], given: parameters.Parameters, answers: str | None = None
     ) -> None:
         seconds = parameters.timeout(given, self._config)
+        if given.get("repair", NO_REPAIR) not in ("", NO_REPAIR):
+            raise OwlboundError("repair is a parameter of queries, and an update cannot have it")
         # Checks the modes, even if no operation has a WHERE clause.
         modes = Request("", answers or given.get("answers", ASSERTED), given.get("existential", BLANK))
         request = UpdateRequest(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -72,6 +73,9 @@ class Edges:
 
 
 class ABox:
+    labels: Labels | Mapping[int, frozenset[int]]
+    edges: Edges | Mapping[int, dict[int, Roleset]]
+
     def __init__(self, kb: KnowledgeBase) -> None:
         self._kb, self._db = kb, kb.db
         self.labels = Labels(kb, "lower")

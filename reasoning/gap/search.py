@@ -90,7 +90,7 @@ class Search:
             picture = Picture(fragment, found)
             blocking = self._mend(picture)
             if blocking and boundary.check(picture) and not self._has_match(picture, blocking):
-                self._check_trust(picture)
+                self.check_trust(picture)
                 return Model(picture, blocking, boundary.is_lost)
 
     def run_alone(self) -> Picture | Core:
@@ -169,7 +169,8 @@ class Search:
             return True
         return False
 
-    def _check_trust(self, picture: Picture) -> None:
+    def check_trust(self, picture: Picture) -> None:
+        """Raises Undecidable if the picture may stand for no true model."""
         if self._goal.doubt:
             raise Undecidable(self._goal.doubt)
         for number, values in repairs.values_by_cell(picture).items():

@@ -44,7 +44,7 @@ def beyond_horn(logic: Logic, sources: Iterable[int], present: set[int]) -> Keys
         return Keys()
     watchers = defaultdict(list)
     for each in logic.theory.forms():
-        needs, gives = _flow(logic, each)
+        needs, gives = flow(logic, each)
         for key in needs:
             watchers[key].append((needs, gives))
     waiting = list(reached)
@@ -56,7 +56,7 @@ def beyond_horn(logic: Logic, sources: Iterable[int], present: set[int]) -> Keys
     return Keys(frozenset(reached), everything=SAME in reached)
 
 
-def _flow(logic: Logic, each: form.Form) -> tuple[set[int], set[int]]:
+def flow(logic: Logic, each: form.Form) -> tuple[set[int], set[int]]:
     """The keys that a form needs in order to fire, and those that it then gives."""
     match each:
         case form.Clause(body, head):

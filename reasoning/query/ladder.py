@@ -13,13 +13,14 @@ from owlbound.reasoning.query.component import Component
 from owlbound.reasoning.query.extending import extend
 from owlbound.reasoning.query.parts import Conjunction, Part, no_domains
 from owlbound.reasoning.query.reading import Reading
-from owlbound.reasoning.query.scope import Scope
+from owlbound.reasoning.query.scope import Scope, Trace
 from owlbound.reasoning.relations import Relation
 from owlbound.reasoning.summary import INCONSISTENT
 
-_STAGES = MATERIALISED, REWRITING, EXTENSION, ROLLUP, CHECKER = (
+_STAGES = MATERIALISED, REWRITING, SETTLED, EXTENSION, ROLLUP, CHECKER = (
     "materialised",
     "rewriting",
+    "settled",
     "extension",
     "rollup",
     "checker",
@@ -101,6 +102,15 @@ def _rewrite(climb: Climb) -> Iterator[Move]:
         yield REWRITING, 0.6, work
 
 
+def _recall(climb: Climb) -> Iterator[Move]:
+    """Unless a trace wants to show them apart, the facts that were settled before count from the start."""
+    scope = climb.scope
+    if scope.options.check and not scope.uses_settled:
+        scope.uses_settled = True
+        if scope.kb.settled:
+            yield SETTLED, 1.0, lambda deadline: None
+
+
 def _extend(climb: Climb) -> Iterator[Move]:
     """Glimm 2015: intersect with the bounds of the atoms that the pattern implies."""
     if (
@@ -139,12 +149,13 @@ def _check(climb: Climb) -> Iterator[Move]:
         yield CHECKER, 1.0, work
 
 
-RUNGS = (_rewrite, _extend, _roll_up, _check)
+RUNGS = (_rewrite, _recall, _extend, _roll_up, _check)
 
 
 def climb(scope: Scope, plan: Conjunction, reading: Reading) -> list[Step]:
     """The last step is the answer. Raises OutOfBudget if the time runs out before there is one."""
     state, options = Climb(scope, plan, reading), scope.options
+    scope.uses_settled = options.check and options.trace != Trace.FROM_THE_START
     started = time.perf_counter()
     with options.deadline.guarding(scope.db):
         plan.prepare(no_domains)

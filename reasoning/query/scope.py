@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import IntEnum
 
 from owlbound.reasoning.bounds.upper import Upper
 from owlbound.reasoning.budget import Deadline
@@ -17,6 +18,12 @@ from owlbound.reasoning.summary import INCONSISTENT
 KeySet = frozenset[int] | None  # None stands for any key
 
 
+class Trace(IntEnum):
+    OFF = 0
+    RUNGS = 1  # keep the rows of every rung
+    FROM_THE_START = 2  # and let the facts that earlier queries have settled be a rung of their own
+
+
 @dataclass(frozen=True, slots=True)
 class Options:
     unnamed: bool = True  # whether a variable or a path's inner node may be an unnamed individual
@@ -24,7 +31,7 @@ class Options:
     rewriting: bool = True
     extension: bool = True
     rolling_up: bool = True
-    trace: bool = False  # keep the rows of every rung
+    trace: Trace = Trace.OFF
     deadline: Deadline = field(default_factory=Deadline)
     check_deadline: Deadline = field(default_factory=Deadline)  # earlier, to leave time for the answer
 
@@ -43,6 +50,7 @@ class Scope:
     def __init__(self, kb: KnowledgeBase, options: Options) -> None:
         self.kb, self.db, self.summary, self.options = kb, kb.db, kb.summary, options
         self.notes: list[dict[str, object]] = []  # what the rungs did, for people to read
+        self.uses_settled = options.check
         self.shown_as: dict[str, str] = {}
         self._expected: set[str] = set()
         self._names: dict[str, int] = {}
@@ -104,7 +112,7 @@ class Scope:
 
     def proved_facts(self) -> str | None:
         """The gap facts that have been proved, if there are any."""
-        is_wanted = self.options.check and self.kb.settled.has_proved
+        is_wanted = self.uses_settled and self.kb.settled.has_proved
         return "SELECT p, s, o FROM settled WHERE holds = 1" if is_wanted else None
 
     def open_facts(self) -> str:
@@ -112,7 +120,7 @@ class Scope:
 
     def possible_facts(self) -> str:
         """The gap facts that have not been refuted."""
-        if not self.options.check or not self.kb.settled:
+        if not self.uses_settled or not self.kb.settled:
             return self.upper.gap()
         return f"{self.open_facts()} UNION ALL SELECT p, s, o FROM settled WHERE holds = 1"
 

@@ -1,5 +1,6 @@
 """A knowledge base in this process, asked as a client would ask it."""
 
+import json
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from owlbound.endpoint.answering import results
 from owlbound.endpoint.answering.evaluation import answer
 from owlbound.endpoint.answering.request import Request
 from owlbound.endpoint.answering.snapshot import Snapshot
+from owlbound.endpoint.explaining.explanation import explain
 from owlbound.reasoning.building import bring_up_to_date, ensure_index, working_database
 from owlbound.reasoning.materialise import Reasoning
 from owlbound.store.directory import Directory
@@ -69,6 +71,10 @@ class Endpoint:
         lines = text.split("\n")[found.media_type == results.TSV : -1]
         rows = (" ".join(short(term) or "-" for term in line.split("\t")) for line in lines)
         return Reply(sorted(rows), found.guarantee)
+
+    def explain(self, query="", **row):
+        terms = tuple((f"?{name}", term) for name, term in row.items())
+        return json.loads(explain(self.snapshot, Request(query and PREFIXES + query, row=terms)).body)
 
     def exactly(self, query, **parameters):
         reply = self.ask(query, **parameters)

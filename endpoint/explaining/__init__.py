@@ -1,0 +1,1 @@
+"""Explanations of the rows of a query."""

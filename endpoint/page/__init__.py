@@ -1,0 +1,1 @@
+"""What the pages for people show. ``web/pages.py`` has their routes."""

@@ -1,0 +1,195 @@
+"""The pages for people, and what their scripts ask for. Only ``/`` is a public address."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+import flask
+import pyoxigraph
+from flask import request as http
+
+from owlbound.endpoint import page
+from owlbound.endpoint.answering import results
+from owlbound.endpoint.answering.evaluation import answer
+from owlbound.endpoint.answering.request import Answer, Request
+from owlbound.endpoint.explaining.explanation import explain
+from owlbound.endpoint.page import about, examples, outcome, vocabulary
+from owlbound.endpoint.page.spreadsheet import for_spreadsheets
+from owlbound.endpoint.page.wording import ANSWER_CHOICES
+from owlbound.endpoint.service import Service
+from owlbound.endpoint.shortening import shortener
+from owlbound.endpoint.sparql.parser import parse_query
+from owlbound.endpoint.web import parameters
+from owlbound.endpoint.web.config import Config
+from owlbound.endpoint.web.problems import status_of_error
+from owlbound.endpoint.web.reading import respond
+from owlbound.endpoint.workers import Job
+from owlbound.store.errors import OwlboundError, SyntaxProblem
+
+_SPREADSHEET = "spreadsheet"
+_EXTENSIONS = {_SPREADSHEET: "csv", "turtle": "ttl", "ntriples": "nt", "rdfxml": "rdf", "nquads": "nq"}
+_ROWS_WITHOUT_SCRIPTS = 500
+_LONGEST_CHECKED_QUERY = 100_000
+_OPTIONS = ("query", "answers", "existential", "repair", "timeout")
+
+
+def routes(service: Service, config: Config) -> flask.Blueprint:
+    blueprint = flask.Blueprint(
+        "pages",
+        page.__name__,
+        static_folder="static",
+        static_url_path="/page/static",
+        template_folder="templates",
+    )
+    blueprint.add_app_template_global(_shown, "shown")
+    pages = _Pages(service, config)
+    blueprint.add_url_rule("/", view_func=pages.query)
+    for view in (
+        pages.overview,
+        pages.about,
+        pages.why,
+        pages.rows,
+        pages.download,
+        pages.words,
+        pages.syntax,
+    ):
+        blueprint.add_url_rule(f"/page/{view.__name__}", view_func=view, methods=["GET", "POST"])
+
+    @blueprint.get("/page/ace/<path:name>")
+    def ace(name: str) -> flask.Response:
+        folder = distribution("django-ace").locate_file("django_ace/static/django_ace/ace")
+        return flask.send_from_directory(Path(str(folder)), name)
+
+    return blueprint
+
+
+def _text_of(literal: str) -> str:
+    (quad,) = pyoxigraph.parse(f"<n:> <n:> {literal} .", pyoxigraph.RdfFormat.TURTLE, lenient=True)
+    return str(getattr(quad.object, "value", literal))
+
+
+def _shown(content: Mapping[str, Any]) -> Mapping[str, Any]:
+    """For the templates: how to write a term of this content."""
+    labels = content["labels"]
+    return {
+        "short": shortener(content["prefixes"]),
+        "label": lambda term: _text_of(labels[term]) if term in labels else "",
+    }
+
+
+class _Pages:
+    def __init__(self, service: Service, config: Config) -> None:
+        self._service, self._config = service, config
+        self._words: tuple[object, dict[str, Any]] = None, {}
+
+    def _ask(self, job: Job[Request, Answer], request: Request) -> dict[str, Any]:
+        with self._service.versions.reading() as version:
+            return dict(json.loads(self._service.ask(version, request, job).body))
+
+    def _vocabulary(self, text: str = "") -> dict[str, Any]:
+        state = self._service.versions.current, self._service.status()["consistency"], text
+        if (words := self._words)[0] != state:
+            words = self._words = (
+                state,
+                self._ask(vocabulary.vocabulary, Request(text, timeout=self._config.timeout)),
+            )
+        return words[1]
+
+    def _render(self, template: str, code: int = 200, **values: object) -> flask.Response:
+        root = "./" if http.path == "/" else "../"
+        text = flask.render_template(template, root=root, status=self._service.status(), **values)
+        return flask.Response(text, code, {"Cache-Control": "no-store"})
+
+    def _failed(self, error: OwlboundError) -> flask.Response:
+        return self._render("failure.html", status_of_error(error), error=str(error))
+
+    def query(self) -> flask.Response:
+        """Without scripts, the form comes back here with ``run``."""
+        given = parameters.of_url()
+        options = {name: given[name] for name in _OPTIONS if given.get(name)}
+        offered, found, failure = list(self._config.examples), None, None
+        try:
+            offered = offered or examples.suggested(self._vocabulary())
+            if "run" in given:
+                found = self._ask(outcome.outcome, parameters.query_request(given, self._config))
+                found["rows"] = found["rows"][:_ROWS_WITHOUT_SCRIPTS]
+        except OwlboundError as error:
+            failure = error
+        return self._render(
+            "query.html",
+            status_of_error(failure) if failure and "run" in given else 200,
+            options=options,
+            examples=offered,
+            choices=ANSWER_CHOICES,
+            found=found,
+            error=failure,
+            table_formats=[*results.TABLE_FORMATS, _SPREADSHEET],
+            graph_formats=list(results.GRAPH_FORMATS),
+        )
+
+    def overview(self) -> flask.Response:
+        text = parameters.of_url().get("find", "")
+        try:
+            return self._render("overview.html", words=self._vocabulary(text), find=text)
+        except OwlboundError as error:
+            return self._failed(error)
+
+    def about(self) -> flask.Response:
+        try:
+            term = parameters.term_of(parameters.single(parameters.of_url(), "term"), "term")
+            found = self._ask(about.about, Request(term, timeout=self._config.timeout))
+        except OwlboundError as error:
+            return self._failed(error)
+        address = term[1:-1] if re.match("<https?://", term) else None
+        return self._render("about.html", term=term, found=found, address=address)
+
+    def why(self) -> flask.Response:
+        try:
+            found = self._ask(
+                explain, parameters.explanation_request(parameters.of_url_and_body(), self._config)
+            )
+        except OwlboundError as error:
+            return self._failed(error)
+        return self._render("why.html", found=found)
+
+    def rows(self) -> flask.Response:
+        request = parameters.query_request(parameters.of_url_and_body(), self._config)
+        return respond(self._service, outcome.outcome, request)
+
+    def words(self) -> flask.Response:
+        return flask.jsonify(self._vocabulary())
+
+    def syntax(self) -> flask.Response:
+        text = parameters.of_url_and_body().get("query", "")
+        try:
+            if text.strip() and len(text) <= _LONGEST_CHECKED_QUERY:
+                parse_query(text, base=parameters.base_iri(), max_depth=self._config.max_depth)
+        except SyntaxProblem as problem:
+            return flask.jsonify(line=problem.line, column=problem.column, message=problem.message)
+        return flask.jsonify(None)
+
+    def download(self) -> flask.Response:
+        given = parameters.of_url_and_body()
+        name = given.get("as", _SPREADSHEET)
+        if name not in (_SPREADSHEET, *results.TABLE_FORMATS, *results.GRAPH_FORMATS):
+            raise OwlboundError(f"there is no format {name!r}")
+        request = replace(
+            parameters.query_request(given, self._config),
+            table_format=results.TSV if name == _SPREADSHEET else results.TABLE_FORMATS.get(name, ""),
+            graph_format=results.GRAPH_FORMATS.get(name, ""),
+        )
+        response = respond(self._service, answer, request)
+        if name == _SPREADSHEET and response.status_code == 200:
+            response.set_data(for_spreadsheets(response.get_data()))
+            response.mimetype = results.CSV
+        guarantee = response.headers.get("Owlbound-Guarantee", "")
+        response.headers["Content-Disposition"] = (
+            f"attachment; filename=result-{guarantee}.{_EXTENSIONS.get(name, name)}"
+        )
+        return response

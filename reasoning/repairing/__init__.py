@@ -1,0 +1,1 @@
+"""Inconsistent data: its minimal conflicts, and the facts that are in none."""

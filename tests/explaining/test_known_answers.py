@@ -1,0 +1,71 @@
+"""Each explanation is loaded into a store of its own, and so is each that lacks one of its parts."""
+
+import json
+from contextlib import contextmanager
+
+import pytest
+from gap.unsaved import unsaved_endpoint
+
+from owlbound.endpoint.answering import results
+from owlbound.endpoint.answering.evaluation import answer
+from owlbound.endpoint.answering.request import Request
+from owlbound.reasoning.budget import Deadline
+from owlbound.reasoning.gap.checker import Checker
+from owlbound.reasoning.gap.consistency import check_consistency
+from support.kb import endpoint
+from support.shared import shared_path
+
+CASES = [
+    pytest.param([shared_path("cases", suite, name) for name in case["files"]], case, id=case["id"])
+    for suite in ("papers", "traps")
+    for case in json.loads(shared_path("cases", suite, "suite.json").read_bytes())["knowledge_bases"]
+]
+
+
+def rows_of(known, query):
+    found = answer(known.snapshot, Request(query, table_format=results.TSV))
+    assert found.guarantee == "exact"
+    names = [name[1:] for name in found.body.decode().partition("\n")[0].split()]
+    return [dict(zip(names, row, strict=True)) for row in results.text_rows(results.Rows(found.body))]
+
+
+@contextmanager
+def alone(reasons, ontology):
+    """Declarations say nothing, but a variable binds to known names only."""
+    kinds = {
+        "Class": ontology.classes,
+        "ObjectProperty": ontology.object_properties,
+        "DatatypeProperty": ontology.data_properties,
+    }
+    declared = [f"{name} a owl:{kind} ." for kind, names in kinds.items() for name in names]
+    with unsaved_endpoint("\n".join(declared + [t for reason in reasons for t in reason["triples"]])) as part:
+        check_consistency(part.snapshot.kb.helper(Checker), Deadline(), True)
+        assert not part.summary.not_understood
+        yield part
+
+
+def assert_minimal(found, ontology, holds):
+    reasons = found["reasons"]
+    assert found["minimal"], found
+    with alone(reasons, ontology) as part:
+        assert holds(part), found
+    for left_out in reasons:
+        with alone([reason for reason in reasons if reason is not left_out], ontology) as part:
+            assert not holds(part), (left_out, found)
+
+
+@pytest.mark.parametrize(("files", "case"), CASES)
+def test_an_explanation_entails_its_row_and_no_part_of_it_does(files, case):
+    with endpoint(*files) as known:
+        ontology = known.snapshot.kb.ontology
+        if not case.get("consistent", True):
+            found = known.explain()
+            assert found["status"] == "inconsistent"
+            assert_minimal(found, ontology, lambda part: part.snapshot.kb.consistency == "inconsistent")
+            return
+        assert known.explain()["status"] == "consistent"
+        for query in (each["text"] for each in case.get("queries", ())):
+            for row in rows_of(known, query):
+                found = known.explain(query, **row)
+                assert found["status"] == "certain", (query, row, found)
+                assert_minimal(found, ontology, lambda part, q=query, row=row: row in rows_of(part, q))
