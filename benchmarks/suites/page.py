@@ -14,8 +14,8 @@ _UB = "http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#"
 _CONFLICTS = 50
 # Keeps the longest stretch in which the page could not answer a key or a click.
 _WATCH = """window.longest = 0;
-    new PerformanceObserver((list) => (longest = Math.max(longest, ...list.getEntries().map((t) => t.duration))))
-        .observe({ type: "longtask" });"""
+    const note = (list) => (longest = Math.max(longest, ...list.getEntries().map((task) => task.duration)));
+    new PerformanceObserver(note).observe({ type: "longtask" });"""
 
 
 def run(report: Report, options: Options) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter
+from typing import Any
 
 from owlbound.endpoint.answering import request as modes
 from owlbound.endpoint.answering.evaluation import Evaluation, evaluating

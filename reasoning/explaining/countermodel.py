@@ -39,7 +39,7 @@ def _shown(scope: Scope, model: Model, subjects: set[int]) -> list[Shown]:
     ] or model.blocking.kept[:1]
     for element in near:
         near += [other for other in element.neighbours if other in kept and other not in near][
-            : _MOST_SHOWN - len(near)
+            : max(0, _MOST_SHOWN - len(near))
         ]
     places = {element: place for place, element in enumerate(near)}
     opened = {name for element in model.picture.elements for name in element.names}

@@ -8,10 +8,11 @@ from owlbound.endpoint.answering.report import report
 from owlbound.endpoint.answering.request import Request
 from support.kb import PREFIXES, endpoint
 
-# :b is an :E by cases; :c is one only if the cases go that way in both models.
+# :b and :c are in :E by cases.
 DATA = """
-    :A rdfs:subClassOf [ owl:unionOf (:B :C :D) ] . :B rdfs:subClassOf :E, :F, :G . :C rdfs:subClassOf :E, :F, :H .
-    :D rdfs:subClassOf :E, :G, :H . :a a :E, :T ; :in :north . :b a :A, :T ; :in :north . :c a :A, :T ; :in :south ."""
+    :A rdfs:subClassOf [ owl:unionOf (:B :C :D) ] . :B rdfs:subClassOf :E, :F, :G .
+    :C rdfs:subClassOf :E, :F, :H . :D rdfs:subClassOf :E, :G, :H .
+    :a a :E, :T ; :in :north . :b a :A, :T ; :in :north . :c a :A, :T ; :in :south ."""
 
 
 def intervals(known, query, **parameters):

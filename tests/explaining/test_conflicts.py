@@ -39,7 +39,7 @@ def conflicts_in(text):
 def random_case(seed):
     """Odd seeds have Horn axioms only, and so take the way that scales."""
     random = Random(seed)
-    knowledge, classes, roles = RandomKnowledge(random), ":A :B :C :D".split(), (":p", ":q")
+    knowledge, classes, roles = RandomKnowledge(random), (":A", ":B", ":C", ":D"), (":p", ":q")
     axioms = [each for each in knowledge.axioms if "Assertion" not in each[0] and "Individual" not in each[0]]
     if seed % 2:
         axioms = []
@@ -109,7 +109,7 @@ def plain(fact):
 
 def test_many_conflicts_that_share_a_neighbour_are_all_found():
     axioms = """:Student owl:disjointWith :Professor .
-        [ a owl:Restriction ; owl:onProperty :takes ; owl:someValuesFrom :Course ] rdfs:subClassOf :Student ."""
+        [ owl:onProperty :takes ; owl:someValuesFrom :Course ] rdfs:subClassOf :Student ."""
     facts = " ".join(f":p{n} a :Professor ; :takes :logic . :s{n} :takes :logic ." for n in range(60))
     found, are_all = conflicts_in(f"{axioms} :logic a :Course . {facts}")
     assert are_all
@@ -155,7 +155,8 @@ def test_answers_come_from_the_facts_in_no_conflict_and_follow_updates(tmp_path)
     [
         # Only reasoning by cases finds this one.
         (
-            ":A rdfs:subClassOf [ owl:unionOf (:B :C) ] . :D owl:disjointWith :B, :C . :a a :A, :D . :b a :A .",
+            ":A rdfs:subClassOf [ owl:unionOf (:B :C) ] . :D owl:disjointWith :B, :C ."
+            ":a a :A, :D . :b a :A .",
             [],
             "?x a :A",
             (["b"], "exact"),

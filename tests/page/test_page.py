@@ -190,7 +190,8 @@ def test_it_is_a_plain_form_without_scripts(clinic, visit):
 @pytest.fixture(scope="module")
 def odd(tmp_path_factory):
     numbers = " ".join(f":n{n} :number {n} ." for n in range(100))
-    data = f"""{numbers} <javascript:alert(3)> a :A ; rdfs:label "{MARKUP}" ; :says "{MARKUP}", "=1+1", "@x", -5 .
+    data = f"""{numbers} <javascript:alert(3)> a :A ; rdfs:label "{MARKUP}" ; :says "{MARKUP}", "=1+1", "@x",
+        -5 .
         :Empty rdfs:subClassOf :A, :B . :A owl:disjointWith :B . :C rdfs:subClassOf "{MARKUP}" .
         <javascript:alert(4)> :says " +cmd" ."""
     with server(trig(tmp_path_factory.mktemp("odd") / "odd.ttl", data), "--workers", 1) as running:
