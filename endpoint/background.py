@@ -9,7 +9,8 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from owlbound.endpoint.workers import PROCESSES, follow_parent
+from owlbound.store.database import DISK_ERRORS, cause_of
+from owlbound.store.processes import PROCESSES, follow_parent
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +21,7 @@ def _run(work: Callable[[], object], spill: Path, pipe: Connection) -> None:
     try:
         work()
     except Exception as error:
-        pipe.send(f"{type(error).__name__}: {error}")
+        pipe.send(cause_of(error) if isinstance(error, DISK_ERRORS) else f"{type(error).__name__}: {error}")
     else:
         pipe.send(None)
 

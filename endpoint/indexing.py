@@ -40,9 +40,9 @@ def is_small(version: Version) -> bool:
 class Indexer:
     """``failure`` says why the newest version has no index."""
 
-    def __init__(self, versions: Versions, spill: Path) -> None:
+    def __init__(self, versions: Versions, spill: Path, memory: int | None = None) -> None:
         self.failure: str | None = None
-        self._versions, self._spill = versions, spill
+        self._versions, self._spill, self._memory = versions, spill, memory
         self._tasks: queue.SimpleQueue[_Task | None] = queue.SimpleQueue()
         self._working: tuple[Version, WorkingIndex] | None = None  # and the version that it is equal to
         self._job: BackgroundJob | None = None
@@ -110,7 +110,9 @@ class Indexer:
         with self._closing:
             if self._is_closed:
                 return None
-            self._job = job = BackgroundJob(partial(ensure_index, version), _COMPLAINT, self._spill)
+            self._job = job = BackgroundJob(
+                partial(ensure_index, version, self._memory), _COMPLAINT, self._spill
+            )
         with closing(job):
             job.wait()
         remove_unfinished_index(version)

@@ -72,7 +72,7 @@ class Service:
             reasoning_timeout,
             writing,
         )
-        self._indexer = Indexer(self.versions, spill)
+        self._indexer = Indexer(self.versions, spill, workers.limits.indexing_bytes)
         self._repairs = Repairs(
             self.versions, spill, conflict_timeout, reasoning_timeout or REASONING_SECONDS
         )

@@ -169,6 +169,13 @@ SETTINGS = (
         _ASKING,
         size,
     ),
+    Setting(
+        "load_memory",
+        None,
+        "about the most memory for loading and indexing; the rest spills to disk (default: all that there is)",
+        _EVERY_COMMAND,
+        size,
+    ),
     Setting("max_request_size", MAX_REQUEST_BYTES, "the largest body of a request", ("serve",), size),
     Setting("max_depth", MAX_DEPTH, "the deepest nesting in a query or an update", _ASKING, count),
     Setting(

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import gc
 import logging
-import multiprocessing
 import os
 import shutil
-import signal
 import sys
-import tempfile
 import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
-from multiprocessing import forkserver
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
@@ -29,6 +25,7 @@ from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.endpoint.settings import QUEUE, WORKER_QUERIES
 from owlbound.store.database import Database
 from owlbound.store.errors import OwlboundError
+from owlbound.store.processes import PROCESSES, follow_parent, prepare_processes, usable_memory
 from owlbound.store.version import Version
 
 log = logging.getLogger(__name__)
@@ -41,11 +38,8 @@ _GRACE_SECONDS = 1.0  # a query that stops by itself gets this long to hand over
 _WATCH_SECONDS = 0.05
 _DUCKDB_SHARE = 0.5  # of a worker's memory; beyond it DuckDB spills to disk
 _BLOATED_SHARE = 0.75  # a worker that keeps this much would get the next query killed
-_LONGEST_SOCKET_FOLDER = 64  # bytes; the whole path of the template's socket must fit in about 100
 RECURSION_LIMIT = 5000
 
-# A fork of a process that has run DuckDB or Oxigraph is unsafe, so children come from a clean template.
-PROCESSES = multiprocessing.get_context("forkserver")
 PROCESSES.set_forkserver_preload(["owlbound.endpoint.template"])
 
 
@@ -54,37 +48,14 @@ class WorkerLimits:
     memory_bytes: int | None = None  # of each; by default, half of the machine's
     queue: int = QUEUE
     queries: int = WORKER_QUERIES
+    indexing_bytes: int | None = None
 
 
 DEFAULT_WORKER_LIMITS = WorkerLimits()
 
 
-def prepare_processes() -> None:
-    """Starts the template, which does its imports while this process goes on."""
-    usual = tempfile.gettempdir()
-    if len(os.fsencode(usual)) > _LONGEST_SOCKET_FOLDER:
-        tempfile.tempdir = "/tmp"
-    try:
-        forkserver.ensure_running()
-    finally:
-        tempfile.tempdir = usual
-
-
 class Crashed(Exception):
     """A fault of ours. The message is a traceback."""
-
-
-def follow_parent() -> None:
-    """In a child: leave signals to the parent, and do not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent = multiprocessing.parent_process()
-
-    def wait() -> None:
-        assert parent
-        parent.join()
-        os._exit(1)
-
-    threading.Thread(target=wait, daemon=True).start()
 
 
 def _out_of_memory(memory: int) -> OutOfMemory:
@@ -130,12 +101,14 @@ class _Worker:
             self._process = PROCESSES.Process(target=_serve, args=(theirs, spill, memory), daemon=True)
             self._process.start()
         self._spill, self._memory = spill / str(self._process.pid), memory
+        self._watched: psutil.Process | None = None
         self.queries = 0
 
     @property
     def resident_bytes(self) -> int:
         try:
-            return psutil.Process(self._process.pid).memory_info().rss
+            self._watched = self._watched or psutil.Process(self._process.pid)
+            return self._watched.memory_info().rss
         except psutil.NoSuchProcess:
             return 0
 
@@ -170,8 +143,8 @@ class _Worker:
 class Workers:
     def __init__(self, most: int, spill: Path, limits: WorkerLimits = DEFAULT_WORKER_LIMITS) -> None:
         prepare_processes()
-        self._most, self._spill, self._limits = most, spill, limits
-        self._memory = limits.memory_bytes or psutil.virtual_memory().total // 2
+        self._most, self._spill, self.limits = most, spill, limits
+        self._memory = limits.memory_bytes or usable_memory() // 2
         self._slots = threading.BoundedSemaphore(most)
         self._idle: list[_Worker] = []  # the one used last is warmest, and goes first
         self._lock = threading.Lock()
@@ -192,9 +165,9 @@ class Workers:
     @contextmanager
     def _slot(self, timeout: float) -> Iterator[None]:
         with self._lock:
-            if self.admitted >= self._most + self._limits.queue:
+            if self.admitted >= self._most + self.limits.queue:
                 raise Busy(
-                    f"too many queries at once (--workers {self._most}, --queue {self._limits.queue}); "
+                    f"too many queries at once (--workers {self._most}, --queue {self.limits.queue}); "
                     "try again shortly"
                 )
             self.admitted += 1
@@ -229,7 +202,7 @@ class Workers:
                     worker.kill()
 
     def _is_fit(self, worker: _Worker) -> bool:
-        return worker.queries < self._limits.queries and worker.resident_bytes < self._memory * _BLOATED_SHARE
+        return worker.queries < self.limits.queries and worker.resident_bytes < self._memory * _BLOATED_SHARE
 
     def close(self) -> None:
         while self._idle:

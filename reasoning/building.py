@@ -22,12 +22,15 @@ from owlbound.store.directory import Directory
 from owlbound.store.fetching import AllowList
 from owlbound.store.files import Source
 from owlbound.store.imports import Imports
-from owlbound.store.index import build_index
+from owlbound.store.index import building_index
+from owlbound.store.processes import usable_memory
 from owlbound.store.saving import writing_tables
 from owlbound.store.terms import Terms
 from owlbound.store.version import ASSERTED_TABLES, Version
 
 log = logging.getLogger(__name__)
+
+_DUCKDB_SHARE = 0.4  # beyond it DuckDB spills to disk; it does not count all that it holds
 
 
 @cache
@@ -40,10 +43,12 @@ def reasoner_stamp() -> str:
 
 
 @contextmanager
-def working_database(memory_limit: int | None = None) -> Iterator[Database]:
+def working_database(memory: int | None = None) -> Iterator[Database]:
+    """``memory`` is what the whole process may use."""
+    share = int(_DUCKDB_SHARE * (memory or usable_memory()))
     with (
         tempfile.TemporaryDirectory(prefix="owlbound-") as spill,
-        closing(Database(Path(spill), memory_limit)) as db,
+        closing(Database(Path(spill), share)) as db,
     ):
         yield db
 
@@ -57,7 +62,7 @@ def bring_up_to_date(
     sources: Sequence[Source],
     settings: Reasoning,
     announce: Callable[[str], None] | None = None,
-    memory_limit: int | None = None,
+    memory: int | None = None,
     allow: AllowList | None = None,
 ) -> Version:
     """The current version, after adding the sources. If that fails, the store is as it was."""
@@ -66,7 +71,7 @@ def bring_up_to_date(
         return old
     if old and not sources:
         log.warning("Computing the bounds again, as they come from another release or other settings")
-    with directory.drafting() as version, working_database(memory_limit) as db:
+    with directory.drafting() as version, working_database(memory) as db:
         if old:
             terms = old.copy_asserted(db)
         else:
@@ -115,10 +120,10 @@ def remove_unfinished_index(version: Version) -> None:
         shutil.rmtree(abandoned)
 
 
-def ensure_index(version: Version, memory_limit: int | None = None) -> None:
+def ensure_index(version: Version, memory: int | None = None) -> None:
     if version.index.exists():
         return
     remove_unfinished_index(version)
-    with working_database(memory_limit) as db:
+    with building_index(version.index) as take, working_database(memory) as db:
         summary = open_knowledge(version, db).summary
-        build_index(db, whole.index_quads(db, summary, settings_of(version).separate_graphs), version.index)
+        take(db, whole.index_quads(db, summary, settings_of(version).separate_graphs))

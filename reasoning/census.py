@@ -10,7 +10,7 @@ from owlbound.reasoning.owl.manchester import render
 from owlbound.reasoning.owl.profiles import global_restrictions, profiles
 from owlbound.reasoning.owl.reserved import show
 from owlbound.reasoning.owl.theory import BUILT_IN
-from owlbound.reasoning.summary import Finding, Summary
+from owlbound.reasoning.summary import Finding, Spread, Summary
 from owlbound.store.database import Database, no_rows
 from owlbound.store.terms import Terms
 
@@ -49,9 +49,22 @@ def describe_tables(terms: Terms, summary: Summary) -> None:
     summary.numbers = dict(
         db.rows(f"SELECT text, id FROM term WHERE id IN ({vocabulary}) OR id <= {2 * len(FIRST_TERMS)}")
     )
+    _describe_spreads(db, summary)
     _describe_aliases(db, summary)
     _describe_spellings(db, summary)
     count_triples(db, summary)
+
+
+def _describe_spreads(db: Database, summary: Summary) -> None:
+    """Among these, rdf:type has a key of its own, for a pattern whose class is a variable."""
+    found = db.rows(
+        f"""SELECT {KEY}, count(*), approx_count_distinct(s), approx_count_distinct(o)
+            FROM (SELECT * FROM lower WHERE {triples.VISIBLE}
+                  UNION ALL SELECT * FROM plain UNION ALL SELECT * FROM schema) GROUP BY 1"""
+    )
+    summary.spreads = {key: Spread(*(max(1, number) for number in numbers)) for key, *numbers in found}
+    if sizes := [spread.size for key, spread in summary.spreads.items() if key < 0]:
+        summary.spreads[TYPE] = Spread(sum(sizes), max(sizes), len(sizes))
 
 
 def _describe_aliases(db: Database, summary: Summary) -> None:

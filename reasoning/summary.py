@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from owlbound.reasoning.bounds.upper import Upper
 from owlbound.reasoning.input.doubts import Keys
@@ -16,6 +17,14 @@ class Finding:
 
     message: str
     about: tuple[str, ...] = ()
+
+
+class Spread(NamedTuple):
+    """Roughly how many triples there are with one key, and how many different subjects and objects."""
+
+    size: int
+    subjects: int
+    objects: int
 
 
 @dataclass(slots=True)
@@ -37,6 +46,8 @@ class Summary:
     properties: frozenset[int] = frozenset()  # the predicates whose triples are facts
     plain_predicates: frozenset[int] = frozenset()
     schema_predicates: frozenset[int] = frozenset()  # those that have inferred triples
+
+    spreads: dict[int, Spread] = field(default_factory=dict)  # as of the last time that all was computed
 
     upper: Upper = field(default_factory=Upper)
     in_doubt: Keys = field(default_factory=Keys)  # because something was not understood

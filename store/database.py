@@ -126,6 +126,10 @@ class Database:
         self._scratch.append(f"scratch_{next(self._serial)}")
         return self._scratch[-1]
 
+    @property
+    def has_scratch(self) -> bool:
+        return bool(self._scratch)
+
     def keep(self, select: str) -> tuple[str, int]:
         """Evaluate once: a SELECT on a scratch table with the rows, and their number."""
         table = self.scratch_name()

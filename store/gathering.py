@@ -14,6 +14,7 @@ from urllib.parse import unquote
 
 from owlbound.store import archives, files, headers, iris, sniffing
 from owlbound.store.catalogs import read_catalog
+from owlbound.store.converting import convert_all
 from owlbound.store.errors import OwlboundError
 from owlbound.store.fetching import AllowList, fetch
 from owlbound.store.imports import Imports
@@ -55,17 +56,25 @@ class Gatherer:
     def has_imports(self) -> bool:
         return bool(self._pending)
 
-    def add(self, source: Source) -> list[Path]:
-        """If this fails, nothing of the source is added."""
-        found = self._stack.enter_context(archives.contents(source, self._work))
-        parts = [self._work / f"{next(self._numbers)}.nq" for _ in found.documents]
-        converted = [
-            files.convert_document(document, part, progress=self._progress, staging=self._staging)
-            for document, part in zip(found.documents, parts, strict=True)
+    def add(self, *sources: Source) -> list[Path]:
+        """If this fails, nothing of the sources is added."""
+        contents = [self._stack.enter_context(archives.contents(each, self._work)) for each in sources]
+        named = [
+            {self._work / f"{next(self._numbers)}.nq": each for each in found.documents} for found in contents
         ]
-        self._packed_catalogs |= {_key(each.base): each for each in found.catalogs if each.base}
-        for document, part, result in zip(found.documents, parts, converted, strict=True):
-            self.prefixes = result.prefixes | self.prefixes
+        documents = {part: document for each in named for part, document in each.items()}
+        converted = convert_all(documents, self._staging, self._progress)
+        for source, found, own in zip(sources, contents, named, strict=True):
+            self._packed_catalogs |= {_key(each.base): each for each in found.catalogs if each.base}
+            self._note(source, own, converted)
+        self.parts += documents
+        return list(documents)
+
+    def _note(
+        self, source: Source, documents: dict[Path, Source], converted: dict[Path, files.Converted]
+    ) -> None:
+        for part, document in documents.items():
+            self.prefixes = converted[part].prefixes | self.prefixes
             catalog = None
             if document.base:
                 self._loaded[_key(document.base)] = [part]
@@ -76,9 +85,7 @@ class Gatherer:
                 self._pending.append((iri, _Importer(source.limits, catalog)))
                 self._catalogs[catalog] = None
         if source.base:
-            self._loaded[_key(source.base)] = parts
-        self.parts += parts
-        return parts
+            self._loaded[_key(source.base)] = list(documents)
 
     def follow_imports(self, stored: Iterable[str], imports: Imports) -> None:
         """``stored`` are the IRIs that need no loading. Each outcome is noted in ``imports``."""

@@ -9,6 +9,7 @@ RESERVED_PREFIX = "urn:owlbound:"
 UNION = f"<{RESERVED_PREFIX}union>"  # triples of the user's named graphs that the default graph lacks
 LOWER = f"<{RESERVED_PREFIX}lower>"
 UPPER = f"<{RESERVED_PREFIX}upper>"
+BOUNDS = (LOWER, UPPER)
 
 
 class NoSuchGraph(OwlboundError):

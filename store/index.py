@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -26,19 +27,31 @@ def write_lines(db: Database, select: str, path: Path) -> None:
     )
 
 
-def build_index(db: Database, quads: str, target: Path) -> None:
-    """Load ``quads``, which has the text columns s, p, o and g. The target appears whole or not at all."""
+@contextmanager
+def building_index(target: Path) -> Iterator[Callable[[Database, str], None]]:
+    """Gives a function that takes a SELECT of the text columns s, p, o and g.
+
+    Oxigraph gets to work at the end, so the database can be closed first. The target appears whole or
+    not at all.
+    """
     with tempfile.TemporaryDirectory(prefix="building-", dir=target.parent) as folder:
-        work = Path(folder)
+        work, graphs = Path(folder), list[str]()
         blank = "coalesce(starts_with(s, '_') OR starts_with(o, '_') OR starts_with(g, '_'), FALSE)"
         parts = {
             work / "default.nq": f"NOT {blank} AND g IS NULL",
             work / "named.nq": f"NOT {blank} AND g IS NOT NULL",
             work / "blank.nq": blank,
         }
-        for path, condition in parts.items():
-            write_lines(db, f"SELECT concat_ws(' ', s, p, o, g, '.') FROM ({quads}) WHERE {condition}", path)
-        _fill(work / "store", parts, db.column("SELECT text FROM term WHERE id IN (SELECT id FROM graph)"))
+
+        def take(db: Database, quads: str) -> None:
+            for path, condition in parts.items():
+                write_lines(
+                    db, f"SELECT concat_ws(' ', s, p, o, g, '.') FROM ({quads}) WHERE {condition}", path
+                )
+            graphs.extend(db.column("SELECT text FROM term WHERE id IN (SELECT id FROM graph)"))
+
+        yield take
+        _fill(work / "store", parts, graphs)
         (work / "store").rename(target)
         sync(target.parent)
 
@@ -54,6 +67,7 @@ def _fill(folder: Path, files: Iterable[Path], graphs: Iterable[str]) -> None:
     for graph in graphs:
         store.add_graph(graph_name(graph))
     store.flush()
+    store.optimize()  # each batch left files of its own, and a look-up would search them all
 
 
 def _load(store: pyoxigraph.Store, path: Path) -> None:
@@ -64,6 +78,7 @@ def _load(store: pyoxigraph.Store, path: Path) -> None:
                 store.bulk_extend(pyoxigraph.parse(lines, _FORMAT, lenient=True))
             else:
                 store.bulk_load(lines, _FORMAT, lenient=True)
+    path.unlink()
 
 
 @dataclass(frozen=True, slots=True)

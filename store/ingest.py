@@ -38,8 +38,7 @@ def add_files(
     with tempfile.TemporaryDirectory(dir=work) as folder, ExitStack() as stack:
         staging = Staging(terms.db)
         gatherer = Gatherer(Path(folder), stack, allow, progress, staging)
-        for source in sources:
-            gatherer.add(source)
+        gatherer.add(*sources)
         if gatherer.has_imports:
             gatherer.follow_imports(stored_ontologies(terms) | imports.resolved(terms, "quad"), imports)
         staging.finish(gatherer.parts)

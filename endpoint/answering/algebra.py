@@ -15,6 +15,7 @@ from owlbound.endpoint.sparql.tree import Expression, Pattern
 from owlbound.store import graphs
 
 VOLATILE = frozenset({"RAND", "UUID", "STRUUID", "BNODE", "NOW"})
+_FEW_ROWS = 2000
 _IGNORE_REPEATS = frozenset({"MIN", "MAX", "SAMPLE"})
 
 
@@ -43,6 +44,12 @@ def spelt_out(query: tree.Query) -> tree.Query:
     )
     assert isinstance(body, tree.Select)
     return replace(query, body=body)
+
+
+def stops_early(select: tree.Select) -> bool:
+    """Whether the first few rows of its WHERE clause will do."""
+    is_short = select.limit is not None and select.limit + select.offset <= _FEW_ROWS
+    return is_short and not select.order_by and not walk.is_grouped(select)
 
 
 def _unknown_endpoint(variable: str) -> Refused:
@@ -74,7 +81,7 @@ class Algebra:
             case tree.Values():
                 return Sides.exactly(lambda: node)
             case tree.Join(left, right):
-                first = self.pattern(left, place)
+                first = self.pattern(left, replace(place, leads=False))
                 return combined(
                     tree.Join, [first, self._after(first, right, self._basics.binding(left, place))]
                 )
@@ -135,7 +142,7 @@ class Algebra:
         """The lower side is true only where the condition certainly is, the upper wherever it may be."""
         match expression:
             case tree.Exists(inner):
-                inside = replace(place, distinct=True, is_correlated=True)
+                inside = replace(place, distinct=True, is_correlated=True, leads=False)
                 quick = self._basics.exists(inner, inside) if isinstance(inner, tree.Basic) else None
                 return quick or combined(tree.Exists, [self.pattern(inner, inside)])
             case tree.Call("!", (operand,)):
@@ -172,7 +179,8 @@ class Algebra:
             distinct = (
                 node.distinct or node.reduced or (place.distinct and node.limit is None and not node.offset)
             )
-        return replace(place, distinct=distinct and not self._is_volatile, bound_by={})
+        leads = place.leads and node.values is None and not stops_early(node)
+        return replace(place, distinct=distinct and not self._is_volatile, leads=leads, bound_by={})
 
     def counts(self, node: tree.Select, inside: Place) -> Sides[Pattern]:
         """For groups with nothing but counts. These sides bound each count, and not the rows."""

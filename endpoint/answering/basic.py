@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 from owlbound.endpoint.answering.request import UNSELECTED, Request
+from owlbound.endpoint.answering.routing import as_look_ups
 from owlbound.endpoint.answering.sides import Sides
 from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.endpoint.answering.tables import Tables
@@ -26,6 +27,7 @@ ENTAILED, UNENTAILED, USER_GRAPH = "entailed", "the default graph as asserted", 
 ALL_DISTINCT_ROWS = tree.Aggregate("COUNT", None, distinct=True)
 _FEW_ROWS = 2000  # cheaper to list than to match again
 _MOST_ROWS_WITHOUT_INDEX = 100_000
+_MOST_LISTED = 1_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +38,7 @@ class Place:
     distinct: bool  # whether it does not matter how often a row occurs
     is_correlated: bool = False  # inside EXISTS, where it cannot be evaluated alone
     is_native: bool = True  # whether Oxigraph's active graph is the same graph
+    leads: bool = False  # whether all its rows are read, with nothing before it to narrow them
     merged: str | None = None  # a SELECT of the triples of user graphs that Oxigraph would merge wrongly
     # Patterns that certainly bind a variable in every row that this one's rows will meet.
     bound_by: Mapping[str, Pattern] = field(default_factory=dict)
@@ -96,7 +99,7 @@ class BasicPatterns:
         if place.graph != ENTAILED:
             return self._over_one_graph(basic, place, pattern)
         if self.is_native(pattern) and place.is_native and self._snapshot.has_index:
-            return Sides.exactly(lambda: basic)
+            return Sides.exactly(lambda: self._routed(basic, pattern) if place.leads else basic)
         step = self.step(pattern)
         lower = cache(lambda: self._listed(basic, place, pattern, step.lower))
         if step.is_exact:
@@ -104,6 +107,24 @@ class BasicPatterns:
         return Sides(
             lower, cache(lambda: self._listed(basic, place, pattern, step.upper)), True, step.is_complete
         )
+
+    def look_ups(self, basic: tree.Basic) -> tree.Basic | None:
+        return as_look_ups(self._snapshot.kb.summary, basic, self._tables.variable)
+
+    def _routed(self, basic: tree.Basic, pattern: Pattern) -> tree.Pattern:
+        """A heavy join, or a path from anywhere to anywhere, is matched in DuckDB."""
+        if ordered := self.look_ups(basic):
+            return ordered
+        first, *others = basic.triples
+        is_open_path = pattern.has_paths and first.subject[0] in "?_" and first.object[0] in "?_"
+        if not (others or is_open_path):
+            return basic
+        with self._options.deadline.guarding(self._snapshot.db):
+            rows = self.step(pattern).lower
+            rows, size = rows.with_sql(f"SELECT * FROM ({rows.sql}) LIMIT {_MOST_LISTED + 1}").kept(
+                self._snapshot.db
+            )
+        return self._tables.pattern(rows, pattern.question.wanted) if size <= _MOST_LISTED else basic
 
     def exists(self, basic: tree.Basic, place: Place) -> Sides[tree.Expression] | None:
         """A quicker EXISTS for a pattern whose rows are listed anyway."""
@@ -171,5 +192,5 @@ class BasicPatterns:
             left = left.pattern if isinstance(left, tree.Filter | tree.Bind) else left.left
         known = [pattern for (node, _), pattern in self._patterns.items() if node == id(left)]
         if place.graph != ENTAILED or not known:
-            return replace(place, bound_by={})
-        return replace(place, bound_by=dict.fromkeys(known[0].question.wanted, known[0]))
+            return replace(place, leads=False, bound_by={})
+        return replace(place, leads=False, bound_by=dict.fromkeys(known[0].question.wanted, known[0]))

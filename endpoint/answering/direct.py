@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from owlbound.endpoint.answering.results import Result, Rows
 from owlbound.endpoint.answering.tables import text_rows
 from owlbound.endpoint.sparql import tree
+from owlbound.reasoning.budget import Deadline
 from owlbound.reasoning.query.pattern import Pattern
 from owlbound.reasoning.relations import Relation
 from owlbound.store.database import Database
@@ -25,13 +28,21 @@ def is_direct(query: tree.Query) -> bool:
     )
 
 
-def direct_result(db: Database, query: tree.Query, pattern: Pattern, rows: Relation) -> Result:
-    if query.form == "ASK":
-        return db.exists(rows.sql)
+def direct_plan(
+    db: Database, query: tree.Query, pattern: Pattern, rows: Relation
+) -> Callable[[Deadline], Result]:
     if query.body.limit is not None:
         rows = rows.with_sql(f"SELECT * FROM ({rows.sql}) LIMIT {min(query.body.limit, 1 << 60)}")
     names = [column.variable or "" for column in query.body.columns or ()]
     columns = dict(zip(pattern.question.wanted, pattern.columns, strict=True))
     line = " || chr(9) || ".join(columns.get(name, "''") for name in names)
-    body = db.value(f"SELECT encode(string_agg({line} || chr(10), '')) FROM ({text_rows(rows)})")
-    return Rows("\t".join(names).encode() + b"\n" + (body or b""))
+    texts = text_rows(rows, has_witnesses=False)
+
+    def run(deadline: Deadline) -> Result:
+        with deadline.guarding(db):
+            if query.form == "ASK":
+                return db.exists(rows.sql)
+            body = db.value(f"SELECT encode(string_agg({line} || chr(10), '')) FROM ({texts})")
+        return Rows("\t".join(names).encode() + b"\n" + (body or b""))
+
+    return run

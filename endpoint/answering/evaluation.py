@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -12,18 +13,19 @@ import pyoxigraph
 
 from owlbound.endpoint.answering import request as modes
 from owlbound.endpoint.answering import results
-from owlbound.endpoint.answering.algebra import VOLATILE, Algebra, spelt_out
+from owlbound.endpoint.answering.algebra import VOLATILE, Algebra, spelt_out, stops_early
 from owlbound.endpoint.answering.basic import ENTAILED, UNENTAILED, USER_GRAPH, BasicPatterns, Place
 from owlbound.endpoint.answering.counting import intervals, only_counts
-from owlbound.endpoint.answering.direct import direct_result, is_direct
+from owlbound.endpoint.answering.direct import direct_plan, is_direct
+from owlbound.endpoint.answering.engine import Engine
 from owlbound.endpoint.answering.federation import Federation
+from owlbound.endpoint.answering.plans import LONGEST_PLANNED_QUERY, Plan
 from owlbound.endpoint.answering.request import Answer, NotAcceptable, Request, TimedOut
 from owlbound.endpoint.answering.results import Result
 from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.endpoint.answering.tables import Tables
 from owlbound.endpoint.sparql import tree, walk
 from owlbound.endpoint.sparql.parser import parse_query
-from owlbound.endpoint.sparql.writer import write_query
 from owlbound.reasoning.budget import Deadline, OutOfBudget
 from owlbound.reasoning.building import settings_of
 from owlbound.reasoning.query.scope import Options, Trace
@@ -31,10 +33,6 @@ from owlbound.reasoning.repairing.intersection import is_partial_repair, is_repa
 from owlbound.reasoning.summary import INCONSISTENT
 from owlbound.store import graphs
 from owlbound.store.database import one_of
-from owlbound.store.errors import OwlboundError
-from owlbound.store.index import graph_name
-
-_BOUNDS = (graphs.LOWER, graphs.UPPER)
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,24 +61,39 @@ class Outcome:
 
 
 @contextmanager
-def evaluating(snapshot: Snapshot, request: Request, trace: Trace = Trace.OFF) -> Iterator[Evaluation]:
+def _in_time(request: Request) -> Iterator[None]:
     try:
-        with snapshot.db.scratch():
-            yield Evaluation(snapshot, request, trace)
+        yield
     except OutOfBudget as reason:
         raise TimedOut(
             f"the query was stopped before it had any answer: {reason} (timeout {request.timeout:g} s)"
         ) from reason
 
 
+@contextmanager
+def evaluating(snapshot: Snapshot, request: Request, trace: Trace = Trace.OFF) -> Iterator[Evaluation]:
+    with _in_time(request), snapshot.db.scratch():
+        yield Evaluation(snapshot, request, trace)
+
+
 def answer(snapshot: Snapshot, request: Request) -> Answer:
+    kb = snapshot.kb
+    kb.refresh()
+    key = request.question, kb.consistency, snapshot.has_index
+    if plan := snapshot.plans.get(key):
+        media_type = _media_type(request, plan.form)
+        with _in_time(request):
+            body = results.serialise(plan.run(Deadline(request.timeout - request.waited)), media_type)
+        return Answer(body, media_type, modes.EXACT, kb.consistency, is_lasting=True)
     with evaluating(snapshot, request) as evaluation:
         media_type = _media_type(request, evaluation.query.form)
         outcome = evaluation.outcome()
         body = results.serialise(outcome.result(request.answers), media_type, evaluation.query.prefixes)
-    guarantee = outcome.guarantee(request.answers)
-    is_lasting = guarantee == modes.EXACT and evaluation.is_repeatable
-    return Answer(body, media_type, guarantee, snapshot.kb.consistency, is_lasting)
+        guarantee = outcome.guarantee(request.answers)
+        is_lasting = guarantee == modes.EXACT and evaluation.is_repeatable
+        if is_lasting and evaluation.plan and len(request.text) <= LONGEST_PLANNED_QUERY:
+            snapshot.plans.put(key, evaluation.plan)
+    return Answer(body, media_type, guarantee, kb.consistency, is_lasting)
 
 
 def _media_type(request: Request, form: str) -> str:
@@ -103,6 +116,7 @@ class Evaluation:
         self.query = spelt_out(replace(query, dataset=None))
         self._described = self.query if query.form == "DESCRIBE" else None
         self._tables = Tables(snapshot.db)
+        self.plan: Plan | None = None  # set if the outcome is one statement
         if self._described:
             self.query = self._as_construct(self._described)
         options = Options(
@@ -132,33 +146,37 @@ class Evaluation:
             str(term).startswith("_") for t in self.query.template for term in (t.subject, t.object)
         )
         graph = self._default_graph()
+        self._engine = Engine(snapshot, request.source, graph, self._dataset, self._tables)
         self._place = Place(
             graph,
             distinct=query.form != "SELECT" and not has_blanks,
             is_native=self._is_stored(graph),
+            leads=query.form != "ASK",
             merged=self._merged(graph),
         )
 
     def _default_graph(self) -> str:
         if self._dataset is None:
             return UNENTAILED if self._request.answers == modes.ASSERTED else ENTAILED
-        return next((name for name in reversed(_BOUNDS) if name in self._dataset.default), USER_GRAPH)
+        return next((name for name in reversed(graphs.BOUNDS) if name in self._dataset.default), USER_GRAPH)
 
     def _merged(self, graph: str) -> str | None:
         """The user's graphs after FROM, if they share a triple or a bound beside them does not cover them."""
-        names = set(self._dataset.default) - set(_BOUNDS) if self._dataset else set()
-        if len(names) < (1 if graph in _BOUNDS else 2):
+        names = set(self._dataset.default) - set(graphs.BOUNDS) if self._dataset else set()
+        if len(names) < (1 if graph in graphs.BOUNDS else 2):
             return None
         numbers = self._snapshot.kb.terms.numbers(names).values()
         triples = f"SELECT p, s, o FROM quad WHERE {one_of('g', numbers)} GROUP BY p, s, o"
-        if graph in _BOUNDS:
+        if graph in graphs.BOUNDS:
             return triples if settings_of(self._snapshot.version).separate_graphs else None
         return triples if self._snapshot.db.exists(f"{triples} HAVING count(*) > 1") else None
 
     def _is_stored(self, graph: str) -> bool:
         summary = self._snapshot.kb.summary
         has_upper = bool(summary.upper.structures) and summary.upper.gap_is_stored
-        return graph not in _BOUNDS or (summary.index_has_aliases and (graph == graphs.LOWER or has_upper))
+        return graph not in graphs.BOUNDS or (
+            summary.index_has_aliases and (graph == graphs.LOWER or has_upper)
+        )
 
     def _as_construct(self, query: tree.Query) -> tree.Query:
         """Everything that is said of the resources. Oxigraph adds what is said of blank nodes below them."""
@@ -213,18 +231,25 @@ class Evaluation:
             return None
         assert isinstance(query.body.where, tree.Basic)
         pattern = self.basics.pattern(query.body.where, self._algebra.inside(query.body, self._place))
-        stops_early = query.body.limit is not None or query.form == "ASK"
-        if stops_early and self._snapshot.has_index and self.basics.is_native(pattern):
-            return None
+        if self._snapshot.has_index and self.basics.is_native(pattern):
+            if ordered := self.basics.look_ups(query.body.where):
+                return self._exactly(self._engine.look_ups(query, ordered, self._deadline))
+            if query.form == "ASK" or stops_early(query.body):
+                return None
         step = self.basics.step(pattern)
 
-        def side(is_lower: bool) -> Result:
-            with self._deadline.guarding(db):
-                return direct_result(db, query, pattern, step.lower if is_lower else step.upper)
-
-        is_exact = step.is_exact or (query.form == "ASK" and side(True) is True)
+        lower, upper = (direct_plan(db, query, pattern, rows) for rows in (step.lower, step.upper))
+        if pattern.is_settled and not db.has_scratch:
+            self.plan = Plan(lower, query.form)
+        is_exact = step.is_exact or (query.form == "ASK" and lower(self._deadline) is True)
         is_complete = step.is_complete and query.body.limit is None
-        return Outcome(lambda: side(True), lambda: side(False), True, is_complete, is_exact)
+        return Outcome(
+            partial(lower, self._deadline), partial(upper, self._deadline), True, is_complete, is_exact
+        )
+
+    def _exactly(self, run: Callable[[Deadline], Result]) -> Outcome:
+        self.plan = None if self._tables.has_listed else Plan(run, self.query.form)
+        return Outcome(partial(run, self._deadline), partial(run, self._deadline), True, True, True)
 
     def _through_oxigraph(self) -> Outcome:
         body = self.query.body
@@ -236,6 +261,11 @@ class Evaluation:
         def upper() -> Result:
             return self._result(sides.upper())
 
+        is_plain = self.query.form == "ASK" or (self.query.form == "SELECT" and body.columns)
+        if is_plain and sides.is_exact and all(pattern.is_settled for pattern in self.basics.planned):
+            select = sides.lower()
+            assert isinstance(select, tree.Select)
+            return self._exactly(self._engine.statement(replace(self.query, body=select)))
         if self.query.form == "ASK" and not sides.is_exact:
             if sides.is_sound and lower() is True:
                 return Outcome(lambda: True, lambda: True, True, True, True)
@@ -257,7 +287,9 @@ class Evaluation:
             return found
         # Oxigraph repeats a triple that has a blank node.
         triples = list(found)
-        return dict.fromkeys(chain(triples, self._below_blank_nodes(triples) if self._described else ()))
+        return dict.fromkeys(
+            chain(triples, self._engine.below_blank_nodes(triples, self._deadline) if self._described else ())
+        )
 
     def _may_miss_facts_below(self, description: Result) -> bool:
         """Blank nodes are followed in the index alone, which lacks the gap and may lack other names."""
@@ -266,18 +298,6 @@ class Evaluation:
         if not any(isinstance(triple.object, pyoxigraph.BlankNode) for triple in description):
             return False
         return self._place.graph != USER_GRAPH and not self.basics.is_all_stored
-
-    def _below_blank_nodes(self, triples: list[pyoxigraph.Triple]) -> Iterator[pyoxigraph.Triple]:
-        waiting = [triple.object for triple in triples if isinstance(triple.object, pyoxigraph.BlankNode)]
-        seen = set(waiting)
-        while waiting:
-            node = waiting.pop()
-            for graph in self._default_graphs():
-                for quad in self._snapshot.index(self._deadline).quads_for_pattern(node, None, None, graph):
-                    yield quad.triple
-                    if isinstance(quad.object, pyoxigraph.BlankNode) and quad.object not in seen:
-                        seen.add(quad.object)
-                        waiting.append(quad.object)
 
     def _count(self, pattern: tree.Pattern) -> int:
         column = tree.Column(self._tables.variable(), tree.Aggregate("COUNT", None))
@@ -291,38 +311,5 @@ class Evaluation:
         assert isinstance(found, pyoxigraph.QuerySolutions)
         return {None if row[0] is None else str(row[0]) for row in found}
 
-    def _default_graphs(self) -> list[pyoxigraph.NamedNode | pyoxigraph.BlankNode | pyoxigraph.DefaultGraph]:
-        graph = self._place.graph
-        if graph == USER_GRAPH and self._dataset:
-            return [graph_name(name) for name in dict.fromkeys(self._dataset.default) if name != graphs.UNION]
-        names = {UNENTAILED: [graphs.UNION], graphs.UPPER: [graphs.UNION, *_BOUNDS]}.get(
-            graph, [graphs.UNION, graphs.LOWER]
-        )
-        # Each further graph slows every look-up down.
-        unused = {graphs.UNION} if not self._snapshot.user_graphs else set()
-        return [pyoxigraph.DefaultGraph(), *(graph_name(name) for name in names if name not in unused)]
-
     def _run(self, query: tree.Query) -> Result:
-        nodes = list(walk.walk(query))
-        if any(isinstance(node, tree.Service) for node in nodes):
-            raise AssertionError("Oxigraph would fetch a SERVICE without asking the allow-list")
-        names_graphs = any(isinstance(node, tree.Graph) for node in nodes)
-        reads_data = names_graphs or any(isinstance(node, tree.Basic) and node.triples for node in nodes)
-        store = self._snapshot.index(self._deadline) if reads_data else pyoxigraph.Store()
-        named = self._snapshot.user_graphs if names_graphs else []
-        if self._dataset and names_graphs:
-            named = [
-                graph_name(name)
-                for name in dict.fromkeys(self._dataset.named)
-                if name not in (graphs.UNION, *_BOUNDS)
-            ]
-        try:
-            found = store.query(
-                write_query(query),
-                default_graph=self._default_graphs(),
-                named_graphs=named,
-                custom_functions=self._tables.functions,
-            )
-        except (SyntaxError, RuntimeError) as error:
-            raise OwlboundError(f"{self._request.source}: cannot be evaluated: {error}") from error
-        return bool(found) if isinstance(found, pyoxigraph.QueryBoolean) else found
+        return self._engine.statement(query)(self._deadline)

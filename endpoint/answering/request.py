@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
 from owlbound.endpoint.settings import MAX_DEPTH, MAX_REMOTE_BYTES
@@ -67,6 +67,11 @@ class Request:
     max_depth: int = MAX_DEPTH
     remote: Remote = field(default_factory=Remote, repr=False)
     waited: float = 0.0  # the part of the timeout that was spent in the queue
+
+    @property
+    def question(self) -> Hashable:
+        """All that an exact result depends on, beside the data."""
+        return self.text, self.answers, self.existential, self.dataset, self.base, self.max_depth
 
     def __post_init__(self) -> None:
         for name, value, allowed in (

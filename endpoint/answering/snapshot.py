@@ -8,6 +8,7 @@ from functools import cached_property
 
 import pyoxigraph
 
+from owlbound.endpoint.answering.plans import Plans
 from owlbound.reasoning.budget import Deadline
 from owlbound.reasoning.building import open_knowledge
 from owlbound.store.database import Database
@@ -25,6 +26,7 @@ class Snapshot:
     ) -> None:
         self.version, self.db = version, db
         self.kb = open_knowledge(version, db)
+        self.plans = Plans()
         self._build_index = build_index
         self._index: pyoxigraph.Store | None = None
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pyoxigraph
@@ -19,12 +20,14 @@ _UNBOUND = "<urn:owlbound:unbound>"
 Row = tuple[str | None, ...]
 
 
-def text_rows(rows: Relation) -> str:
+def text_rows(rows: Relation, has_witnesses: bool = True) -> str:
     """A SELECT with each number replaced by its term."""
     if not rows.variables:
         return rows.sql
     columns = ", ".join(f"{term_text(f'r.{name}', f't_{name}.text')} AS {name}" for name in rows.variables)
-    joins = " ".join(f"LEFT JOIN term t_{name} ON t_{name}.id = r.{name}" for name in rows.variables)
+    joins = " ".join(
+        f"{'LEFT ' * has_witnesses}JOIN term t_{name} ON t_{name}.id = r.{name}" for name in rows.variables
+    )
     return f"SELECT {columns} FROM ({rows.sql}) r {joins}"
 
 
@@ -34,6 +37,7 @@ class Tables:
     def __init__(self, db: Database) -> None:
         self._db = db
         self.functions: dict[pyoxigraph.NamedNode, Callable[..., Any]] = {}
+        self.has_listed = False  # whether any part that it made holds rows
         self._serial = 0
 
     def variable(self) -> str:
@@ -45,28 +49,38 @@ class Tables:
         self.functions[pyoxigraph.NamedNode(name)] = function
         return f"<{name}>"
 
-    def _fetch(self, rows: Relation) -> list[tuple[str, ...]]:
-        found = self._db.rows(text_rows(rows))
-        return found if rows.variables else [()] * len(found)
-
     def pattern(self, rows: Relation, variables: Sequence[str]) -> tree.Pattern:
-        return self.values(self._fetch(rows), variables)
+        """DuckDB writes the rows as text."""
+        self.has_listed = True
+        cells = (
+            f"CASE WHEN {name}[1] = '_' THEN '<{BLANK_PREFIX}' || {name}[3:] || '>' ELSE {name} END"
+            for name in rows.variables
+        )
+        line = " || ' ' || ".join(["'('", *cells, "')'"])
+        tests = "".join(f", bool_or({name}[1] = '_')" for name in rows.variables)
+        ((text, *has_blanks),) = self._db.rows(
+            f"SELECT string_agg({line}, ''){tests} FROM ({text_rows(rows)})"
+        )
+        return self._with_blanks(tree.Values(tuple(variables), (), text or ""), has_blanks)
 
     def values(self, found: Sequence[Row], variables: Sequence[str]) -> tree.Pattern:
-        with_blanks = [
-            place for place in range(len(variables)) if any((row[place] or " ")[0] == "_" for row in found)
-        ]
-        if not with_blanks:
-            return tree.Values(tuple(variables), tuple(found))
-        carriers = [self.variable() if place in with_blanks else name for place, name in enumerate(variables)]
+        self.has_listed = True
         carried = tuple(
             tuple(f"<{BLANK_PREFIX}{text[2:]}>" if text and text[0] == "_" else text for text in row)
             for row in found
         )
+        has_blanks = [any((row[place] or " ")[0] == "_" for row in found) for place in range(len(variables))]
+        return self._with_blanks(tree.Values(tuple(variables), carried), has_blanks)
+
+    def _with_blanks(self, values: tree.Values, has_blanks: Sequence[bool]) -> tree.Pattern:
+        variables, with_blanks = values.variables, [place for place, has in enumerate(has_blanks) if has]
+        if not with_blanks:
+            return values
+        carriers = [self.variable() if place in with_blanks else name for place, name in enumerate(variables)]
         restore = self._function(
             BLANK_PREFIX, lambda iri: pyoxigraph.BlankNode(iri.value.removeprefix(BLANK_PREFIX))
         )
-        pattern: tree.Pattern = tree.Values(tuple(carriers), carried)
+        pattern: tree.Pattern = replace(values, variables=tuple(carriers))
         for place in with_blanks:
             carrier = carriers[place]
             has_prefix = tree.Call("STRSTARTS", (tree.Call("STR", (carrier,)), f'"{BLANK_PREFIX}"'))
@@ -80,7 +94,7 @@ class Tables:
 
     def lookup(self, rows: Relation, variables: Sequence[str]) -> tree.Expression:
         """The same as EXISTS over the rows, which would scan them all each time."""
-        found = self._fetch(rows)
+        self.has_listed, found = True, self._db.rows(text_rows(rows))
         by_bound: dict[tuple[int, ...], set[tuple[str, ...]]] = {}
 
         def has_match(*terms: object) -> pyoxigraph.Literal:

@@ -26,7 +26,12 @@ def run(arguments: Namespace) -> int:
             )
     with (
         opened_version(arguments, keep_files=False) as version,
-        serving(version, 1, reasoning_timeout=None, limits=WorkerLimits(arguments.query_memory)) as service,
+        serving(
+            version,
+            1,
+            reasoning_timeout=None,
+            limits=WorkerLimits(arguments.query_memory, indexing_bytes=arguments.load_memory),
+        ) as service,
     ):
         body = json.loads(service.ask(version, request, explain).body)
     print(json.dumps(body, indent=2, ensure_ascii=False) if arguments.json else as_text(body))

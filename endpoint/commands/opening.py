@@ -51,7 +51,12 @@ def opened_store(
         try:
             with _progress() as announce:
                 version = bring_up_to_date(
-                    directory, sources, settings, announce, allow=AllowList(arguments.allow_remote)
+                    directory,
+                    sources,
+                    settings,
+                    announce,
+                    arguments.load_memory,
+                    AllowList(arguments.allow_remote),
                 )
             yield directory, version
         except (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.TransactionException) as error:

@@ -19,6 +19,7 @@ from owlbound.endpoint.sparql.parser import parse_query, parse_update
 from owlbound.endpoint.workers import WorkerLimits
 from owlbound.reasoning.summary import CONSISTENT, INCONSISTENT
 from owlbound.store.errors import OwlboundError, SyntaxProblem
+from owlbound.store.processes import prepare_processes
 
 _PROMISES = {
     modes.EXACT: "these are all the answers, and each is certain",
@@ -46,6 +47,7 @@ def run(arguments: Namespace) -> int:
     if arguments.endpoint:
         found = _ask_server(arguments, request, format_name)
     else:
+        prepare_processes()
         # Only a query in another process can be stopped when its time runs out.
         with (
             opened_version(arguments, keep_files=False) as version,
@@ -53,7 +55,7 @@ def run(arguments: Namespace) -> int:
                 version,
                 1,
                 reasoning_timeout=None,
-                limits=WorkerLimits(arguments.query_memory),
+                limits=WorkerLimits(arguments.query_memory, indexing_bytes=arguments.load_memory),
                 conflict_timeout=arguments.conflict_timeout,
             ) as service,
         ):

@@ -18,8 +18,9 @@ from owlbound.endpoint.web.app import create_app
 from owlbound.endpoint.web.config import Config
 from owlbound.endpoint.web.monitoring import request_log
 from owlbound.endpoint.web.server import Server
-from owlbound.endpoint.workers import RECURSION_LIMIT, WorkerLimits, prepare_processes
+from owlbound.endpoint.workers import RECURSION_LIMIT, WorkerLimits
 from owlbound.store.errors import OwlboundError
+from owlbound.store.processes import prepare_processes
 
 
 def run(arguments: Namespace) -> int:
@@ -36,7 +37,9 @@ def run(arguments: Namespace) -> int:
             arguments.workers,
             arguments.reasoning_timeout,
             Writing(directory, arguments.reject_inconsistent) if arguments.allow_updates else None,
-            WorkerLimits(arguments.query_memory, arguments.queue, arguments.worker_queries),
+            WorkerLimits(
+                arguments.query_memory, arguments.queue, arguments.worker_queries, arguments.load_memory
+            ),
             arguments.conflict_timeout,
         ) as service,
     ):

@@ -51,6 +51,8 @@ class Basic:
     """A basic graph pattern with its paths; a FILTER between triples does not split it."""
 
     triples: tuple[Triple, ...] = ()
+    # If given, the triples are looked up in order, each in its graphs; None is the active one.
+    look_in: tuple[tuple[Term | None, ...], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,6 +96,7 @@ class Bind:
 class Values:
     variables: tuple[Term, ...]
     rows: tuple[tuple[Term | None, ...], ...]
+    written: str = ""  # more rows, already as SPARQL text
 
 
 @dataclass(frozen=True, slots=True)

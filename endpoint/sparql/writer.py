@@ -187,6 +187,10 @@ class _Writer:
                 return self.group(pattern)
 
     def _triples(self, basic: Basic) -> list[str]:
+        if basic.look_in:
+            # Oxigraph reorders a basic graph pattern, but not a chain of LATERAL joins.
+            first, *others = map(_look_up, basic.triples, basic.look_in)
+            return [_braced([first, *(f"LATERAL {{ {other} }}" for other in others)])]
         names = self._claim_labels(basic.triples)
         return [_triple(triple, names) for triple in basic.triples]
 
@@ -311,8 +315,14 @@ def _dataset(keyword: str, dataset: Dataset | None) -> list[str]:
     return clauses or [f"{keyword} {_UNUSED_IRI}"]
 
 
+def _look_up(triple: Triple, graphs: tuple[Term | None, ...]) -> str:
+    text = _braced([_triple(triple)])
+    return " UNION ".join(_braced([f"GRAPH {graph} {text}"]) if graph else text for graph in graphs)
+
+
 def _values(values: Values) -> str:
-    rows = (f"({' '.join([cell or 'UNDEF' for cell in row])})" for row in values.rows)
+    rows: Iterable[str] = (f"({' '.join([cell or 'UNDEF' for cell in row])})" for row in values.rows)
+    rows = itertools.chain(rows, filter(None, [values.written]))
     return f"VALUES ({' '.join(values.variables)}) {_braced(rows)}"
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 from flask import request as http
 from werkzeug.datastructures import MIMEAccept, MultiDict
@@ -53,11 +54,16 @@ def negotiated(offers: Mapping[str, str], parameters: MultiDict[str, str]) -> st
     if names and not any(name in TABLES or name in GRAPHS for name in names):
         known = ", ".join((*results.TABLE_FORMATS, *results.GRAPH_FORMATS))
         raise NotAcceptable(f"there is no format {names[0]!r}: use a media type, or one of {known}")
-    # Java's default header writes q=.2, which is not valid.
-    header = http.headers.get("Accept", "").replace("q=.", "q=0.").strip() or "*/*"
-    accepted = MIMEAccept([(_bare(value), quality) for value, quality in parse_accept_header(header)])
-    best = accepted.best_match([name for name in offers if "/" in name])
+    best = _best_match(http.headers.get("Accept", ""), tuple(offers))
     return offers[best] if best else ""
+
+
+@lru_cache(maxsize=64)
+def _best_match(header: str, offers: tuple[str, ...]) -> str | None:
+    # Java's default header writes q=.2, which is not valid.
+    parsed = parse_accept_header(header.replace("q=.", "q=0.").strip() or "*/*")
+    accepted = MIMEAccept([(_bare(value), quality) for value, quality in parsed])
+    return accepted.best_match([name for name in offers if "/" in name])
 
 
 def required(offers: Mapping[str, str], parameters: MultiDict[str, str]) -> str:

@@ -14,7 +14,7 @@ from owlbound.reasoning.numbers import FIRST_TERMS
 from owlbound.store import ingest
 from owlbound.store.fetching import AllowList
 from owlbound.store.imports import Imports
-from owlbound.store.index import build_index
+from owlbound.store.index import building_index
 from owlbound.store.sources import Source
 from owlbound.store.terms import Terms
 from owlbound.store.version import Version
@@ -45,6 +45,7 @@ def unsaved_endpoint(text, **settings):
             version.write_note(name, note)
 
         def index(_):
-            build_index(db, whole.index_quads(db, result.summary, False), version.index)
+            with building_index(version.index) as take:
+                take(db, whole.index_quads(db, result.summary, False))
 
         yield Endpoint(Snapshot(version, db, index))
