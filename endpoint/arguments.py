@@ -18,6 +18,7 @@ COMMANDS = {
     "load": "add files to a store, and bring its bounds up to date",
     "check": "report profile, consistency and the size of each bound; exit status 1 if inconsistent",
     "export": "write the data, a bound, the upper bound's ontology, or the DL-Lite entailment set as RDF",
+    "materialise": "compute both bounds into a folder that load takes, here or on a Spark cluster",
     "backup": "copy a store, even while it is being served",
 }
 EXPORTS = ("asserted", "lower", "upper", "upper-ontology", "dl-lite")
@@ -53,6 +54,10 @@ def _define(command: str, parser: ArgumentParser) -> None:
         metavar="FILE",
         help="an RDF file, a folder of them, or - for standard input",
     )
+    if command == "materialise":
+        _define_materialise(parser)
+        _define_settings(command, parser)
+        return
     effect = "are added to it" if command in ("serve", "load") else "leave it unchanged"
     parser.add_argument(
         "--store",
@@ -83,6 +88,20 @@ def _define(command: str, parser: ArgumentParser) -> None:
         parser.add_argument("--format", choices=GRAPH_FORMAT_NAMES, help="default: N-Quads or N-Triples")
         parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
     _define_settings(command, parser)
+
+
+def _define_materialise(parser: ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, metavar="DIR", required=True, help="a new or empty folder")
+    parser.add_argument(
+        "--engine", choices=("duckdb", "spark"), default="duckdb", help="default: %(default)s"
+    )
+    parser.add_argument("--master", metavar="URL", help="of Spark, such as spark://host:7077 or local[*]")
+    parser.add_argument(
+        "--format",
+        choices=("nquads", "parquet"),
+        default="nquads",
+        help="of the bounds (default: %(default)s)",
+    )
 
 
 def _define_question(parser: ArgumentParser, is_required: bool) -> None:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from owlbound.endpoint.arguments import parse_arguments
-from owlbound.endpoint.tuning import collect_garbage_rarely
+from owlbound.endpoint.tuning import collect_garbage_rarely, respect_ulimit
 from owlbound.store.errors import OwlboundError
 
 log = logging.getLogger(__name__)
@@ -38,6 +38,7 @@ def main(words: Sequence[str] | None = None) -> int:
     arguments = parse_arguments(sys.argv[1:] if words is None else words)
     logging.basicConfig(format="owlbound: %(message)s")
     collect_garbage_rarely()
+    respect_ulimit()
     interruption = _Interruption()
     try:
         status: int = import_module(f"owlbound.endpoint.commands.{arguments.command}").run(arguments)

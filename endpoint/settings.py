@@ -23,7 +23,7 @@ WORKER_QUERIES = 1000
 
 _UNITS = "KMGT"
 _ASKING = ("serve", "query", "explain")
-_EVERY_COMMAND = ("serve", "query", "explain", "load", "check", "export")
+_EVERY_COMMAND = ("serve", "query", "explain", "load", "check", "export", "materialise")
 
 
 def port(text: str) -> int:

@@ -32,11 +32,13 @@ def status_of(version: Version, summary: Summary, index_failure: str | None = No
     }
 
 
-def in_brief(status: dict[str, Any]) -> str:
-    sizes = status["triples"]
+def sizes_in_brief(sizes: dict[str, int | None]) -> str:
     upper = "no upper bound" if sizes["upper"] is None else f"upper bound {sizes['upper']:,}"
-    line = f"{sizes['asserted']:,} triples asserted, lower bound {sizes['lower']:,}, {upper}"
-    line += f"; consistency: {status['consistency']}"
+    return f"{sizes['asserted']:,} triples asserted, lower bound {sizes['lower']:,}, {upper}"
+
+
+def in_brief(status: dict[str, Any]) -> str:
+    line = f"{sizes_in_brief(status['triples'])}; consistency: {status['consistency']}"
     if status["not_understood"]:
         line += f"; axioms not understood: {len(status['not_understood'])} (`owlbound check` lists them)"
     return line

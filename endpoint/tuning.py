@@ -1,6 +1,8 @@
-"""Settings of the interpreter, for processes that are Owlbound's own."""
+"""Settings of the interpreter and the allocator, for processes that are Owlbound's own."""
 
 import gc
+import os
+import resource
 
 _ALLOCATIONS_PER_COLLECTION = 50_000
 
@@ -8,3 +10,10 @@ _ALLOCATIONS_PER_COLLECTION = 50_000
 def collect_garbage_rarely() -> None:
     """Imports and reasoning make many objects that last, and the default of 700 scans them over and over."""
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+
+
+def respect_ulimit() -> None:
+    """Before DuckDB is imported. Its allocator keeps freed address space, which ``ulimit`` counts."""
+    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    if any(limit != resource.RLIM_INFINITY for limit in limits):
+        os.environ.setdefault("DUCKDB_JE_MALLOC_CONF", "retain:false,dirty_decay_ms:0,muzzy_decay_ms:0")

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from owlbound.reasoning import whole
 from owlbound.reasoning.knowledge import KnowledgeBase
-from owlbound.reasoning.materialise import Reasoning, materialise
+from owlbound.reasoning.materialise import Reasoning, materialise, tables_of
 from owlbound.reasoning.numbers import FIRST_TERMS
 from owlbound.store import ingest
 from owlbound.store.database import Database
@@ -101,14 +101,17 @@ def write_version(
         writer.begin("quad", ASSERTED_TABLES["quad"])
         result = materialise(terms, settings, imports, announce, writer.begin)
         announce("saving")
-        writer.finish(ASSERTED_TABLES | result.tables)
-    about = {
+        writer.finish(ASSERTED_TABLES | tables_of(result.summary))
+    version.seal(result.notes, about_version(settings, prefixes, imports))
+
+
+def about_version(settings: Reasoning, prefixes: dict[str, str], imports: Imports) -> dict[str, object]:
+    return {
         "stamp": reasoner_stamp(),
         "reasoning": asdict(settings),
         "prefixes": prefixes,
         "imports": asdict(imports),
     }
-    version.seal(result.notes, about)
 
 
 def open_knowledge(version: Version, db: Database) -> KnowledgeBase:

@@ -76,14 +76,14 @@ class Materialised:
             "horn": self.horn,
         }
 
-    @property
-    def tables(self) -> dict[str, str]:
-        structures = self.summary.upper.structures
-        return (
-            TABLES
-            | {each.name: TABLES["lower"] for each in structures}
-            | {each.alias: "name" for each in structures}
-        )
+
+def tables_of(summary: Summary) -> dict[str, str]:
+    structures = summary.upper.structures
+    return (
+        TABLES
+        | {each.name: TABLES["lower"] for each in structures}
+        | {each.alias: "name" for each in structures}
+    )
 
 
 def materialise(

@@ -10,8 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from owlbound.store.database import Database
-from owlbound.store.terms import LINES
+from owlbound.store.database import LINES, Database
 
 _WITH_TEXT = ("term", "typed_literal")  # (id, text); these only grow
 

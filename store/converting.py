@@ -20,20 +20,20 @@ _WORTH_PROCESSES = 8 << 20
 _USUAL_PACKING = 10
 
 
-def _size(document: Source) -> int:
+def unpacked_size(document: Source) -> int:
     """A guess at what it unpacks to."""
     size = document.path.stat().st_size if document.path and document.path.is_file() else 0
     return size * (_USUAL_PACKING if document.name.endswith((".gz", ".bz2", ".xz")) else 1)
 
 
 def convert_all(
-    documents: Mapping[Path, Source], staging: Staging, progress: bool
+    documents: Mapping[Path, Source], staging: Staging | None, progress: bool
 ) -> dict[Path, files.Converted]:
     """Each goes to the part that is its key. Of several errors, that of the first document is raised."""
     sizes = {
-        part: _size(each)
+        part: unpacked_size(each)
         for part, each in documents.items()
-        if each.hint is not Syntax.LINES or _size(each) < _WORTH_SIFTING
+        if not staging or each.hint is not Syntax.LINES or unpacked_size(each) < _WORTH_SIFTING
     }
 
     def here(part: Path) -> files.Converted:

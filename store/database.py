@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import errno
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
-from itertools import count
+from itertools import count, starmap
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 Numbers = NDArray[np.int32]
+Row = tuple[Any, ...]
+
+# The lines of a parameter, as a table.
+LINES = "SELECT unnest(string_split(?, chr(10))) AS text"
+RANKED = "SELECT row_number() OVER (ORDER BY text) AS place, text FROM ({})"
+AS_LINES = "FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER '\x01'"
 
 
 def quoted(text: str | Path) -> str:
@@ -54,6 +60,8 @@ def no_rows(columns: str) -> str:
 
 class Database:
     """An in-memory database that spills to a folder."""
+
+    is_local = True  # whether whole tables may be brought into this process
 
     def __init__(self, spill: Path | None = None, memory_limit: int | None = None) -> None:
         settings: dict[str, Any] = {
@@ -146,6 +154,31 @@ class Database:
         table = self.scratch_name()
         self.put(table, columns, listed)
         return f"SELECT * FROM {table}"
+
+    def mapped(self, select: str, function: Callable[..., Row | None], columns: dict[str, type]) -> str:
+        """A SELECT of what the function makes of each row, unless that is None. A text has no tab."""
+        made = [row for row in starmap(function, self.rows(select)) if row]
+        if str not in columns.values():
+            return self.constant(" ".join(columns), made)
+        table = self.scratch_name()
+        parts = (
+            f"split_part(text, chr(9), {place})::{'INTEGER' if kind is int else 'VARCHAR'} AS {name}"
+            for place, (name, kind) in enumerate(columns.items(), 1)
+        )
+        lines = "\n".join("\t".join(map(str, row)) for row in made)
+        self.run(
+            f"CREATE TABLE {table} AS SELECT {', '.join(parts)} FROM ({LINES}) WHERE text <> ''", (lines,)
+        )
+        return f"SELECT * FROM {table}"
+
+    def ranked(self, select: str) -> str:
+        """A SELECT of the column ``text``, with its ``place`` in sorted order."""
+        return RANKED.format(select)
+
+    def export(self, select: str, folder: Path, as_lines: bool = False) -> None:
+        """To a new folder of Parquet files, or of files with a line for each row of one text."""
+        kind = f"{AS_LINES}, FILE_EXTENSION 'nq'" if as_lines else "FORMAT parquet"
+        self.run(f"COPY ({select}) TO {quoted(folder)} ({kind}, PER_THREAD_OUTPUT)")
 
     @contextmanager
     def scratch(self) -> Iterator[None]:

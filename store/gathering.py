@@ -39,7 +39,7 @@ class Gatherer:
     """Leaves N-Quads files in ``parts``. Archives stay unpacked until ``stack`` is closed."""
 
     def __init__(
-        self, work: Path, stack: ExitStack, allow: AllowList, progress: bool, staging: Staging
+        self, work: Path, stack: ExitStack, allow: AllowList, progress: bool, staging: Staging | None
     ) -> None:
         self.parts: list[Path] = []
         self.prefixes: dict[str, str] = {}

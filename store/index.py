@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pyoxigraph
 
-from owlbound.store.database import Database, quoted
+from owlbound.store.database import AS_LINES, Database, quoted
 from owlbound.store.version import link_or_copy, sync
 
 _FORMAT = pyoxigraph.RdfFormat.N_QUADS
@@ -22,9 +22,7 @@ _BATCH_BYTES = 48 << 20  # Oxigraph's own batches take about a gigabyte
 
 def write_lines(db: Database, select: str, path: Path) -> None:
     """Write the one text column of ``select``, a row to a line."""
-    db.run(
-        f"COPY ({select}) TO {quoted(path)} (FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER '\x01')"
-    )
+    db.run(f"COPY ({select}) TO {quoted(path)} ({AS_LINES})")
 
 
 @contextmanager

@@ -8,15 +8,17 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from owlbound.store import files
+from owlbound.store.database import LINES
 from owlbound.store.errors import OwlboundError
 from owlbound.store.fetching import AllowList
 from owlbound.store.gathering import Gatherer
 from owlbound.store.graphs import RESERVED_PREFIX
 from owlbound.store.imports import Imports, stored_ontologies
 from owlbound.store.staging import Staging
-from owlbound.store.terms import LINES, Terms, stored_spellings
+from owlbound.store.terms import Terms, stored_spellings
 
 DEFAULT_GRAPH = 0
+MOST_NUMBERS = 1 << 30  # those above belong to reasoning
 
 
 def create_quads(terms: Terms) -> None:
@@ -58,7 +60,8 @@ def add_staged(terms: Terms) -> None:
 def number_quads(terms: Terms, table: str) -> None:
     """Turn the staged quads into a new table like ``quad``."""
     db = terms.db
-    _respell_literals(terms)
+    if db.is_local:  # on a cluster, the workers that parse have done this
+        _respell_literals(terms)
     reserved = db.column(f"SELECT g FROM raw WHERE starts_with(g, '<{RESERVED_PREFIX}') LIMIT 1")
     if reserved:
         raise OwlboundError(f"the graph {reserved[0]} is Owlbound's own, and cannot be written to")
@@ -66,6 +69,8 @@ def number_quads(terms: Terms, table: str) -> None:
         """SELECT s AS text FROM raw UNION SELECT p FROM raw UNION SELECT o FROM raw
            UNION SELECT g FROM raw WHERE g <> '' EXCEPT SELECT text FROM term"""
     )
+    if db.value("SELECT max(id) FROM term") >= MOST_NUMBERS:
+        raise OwlboundError(f"a store holds at most {MOST_NUMBERS // 2:,} different terms")
     db.replace(
         table,
         f"""SELECT s.id AS s, p.id AS p, o.id AS o, coalesce(g.id, {DEFAULT_GRAPH}) AS g

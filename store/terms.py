@@ -9,10 +9,7 @@ from collections.abc import Iterable, Sequence
 
 import pyoxigraph
 
-from owlbound.store.database import Database, one_of
-
-# The lines of a parameter, as a table. A term in N-Triples form has no line break.
-LINES = "SELECT unnest(string_split(?, chr(10))) AS text"
+from owlbound.store.database import LINES, RANKED, Database, one_of, quoted
 
 
 def is_literal(number: int) -> bool:
@@ -45,11 +42,8 @@ class Terms:
     def create(db: Database, first: Sequence[str]) -> Terms:
         """A new table in which ``first`` have the numbers 2, 4, 6 and so on."""
         db.run("CREATE TABLE term (id INTEGER, text VARCHAR)")
-        db.run(
-            """INSERT INTO term SELECT 2 * place, text
-               FROM unnest(string_split(?, chr(10))) WITH ORDINALITY AS given(text, place)""",
-            ("\n".join(first),),
-        )
+        listed = ", ".join(f"({2 * place}, {quoted(text)})" for place, text in enumerate(first, 1))
+        db.append("term", f"SELECT * FROM (VALUES {listed}) given(id, text)")
         return Terms(db)
 
     def numbers(self, texts: Iterable[str]) -> dict[str, int]:
@@ -66,17 +60,20 @@ class Terms:
         stored = {respelt.get(text, text) for text in given}
         numbers = self.numbers(stored)
         if missing := stored - numbers.keys():
-            self.add(LINES, ("\n".join(missing),))
+            self._add(RANKED.format(LINES), ("\n".join(missing),))
             numbers |= self.numbers(missing)
         return {text: numbers[respelt.get(text, text)] for text in given}
 
-    def add(self, select: str, parameters: Sequence[object] = ()) -> None:
+    def add(self, select: str) -> None:
         """Number the distinct, new terms in the column ``text``. Similar terms get nearby numbers."""
+        with self.db.scratch():
+            self._add(self.db.ranked(select))
+
+    def _add(self, ranked: str, parameters: Sequence[object] = ()) -> None:
         self.db.run(
             f"""INSERT INTO {self._writable}
-                SELECT 2 * ((SELECT max(id) // 2 FROM term) + row_number() OVER (ORDER BY text))
-                       + starts_with(text, '"')::INTEGER, text
-                FROM ({select}) ORDER BY 1""",
+                SELECT 2 * ((SELECT max(id) // 2 FROM term) + place) + starts_with(text, '"')::INTEGER, text
+                FROM ({ranked}) ORDER BY 1""",
             parameters,
         )
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import logging
 import sys
+import tempfile
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 import duckdb
 from tqdm import tqdm
@@ -14,12 +17,15 @@ from tqdm import tqdm
 from owlbound.endpoint.commands.limits import limits_of
 from owlbound.reasoning.building import bring_up_to_date, settings_of
 from owlbound.reasoning.materialise import Reasoning
+from owlbound.reasoning.shipping import Shipment, is_shipment
 from owlbound.store.database import cause_of
 from owlbound.store.directory import Directory
 from owlbound.store.errors import OwlboundError
 from owlbound.store.fetching import AllowList
-from owlbound.store.sources import expand
+from owlbound.store.sources import Source, expand
 from owlbound.store.version import Version
+
+log = logging.getLogger(__name__)
 
 _STEPS = ("axioms", "lower", "hierarchy", "upper", "summary", "saving")
 _QUIET_SECONDS = 1.0
@@ -36,19 +42,24 @@ def opened_store(
     arguments: Namespace, *, keep_files: bool, may_be_new: bool = False
 ) -> Iterator[tuple[Directory, Version]]:
     """Without ``keep_files``, the files are added to a temporary successor of the store's version."""
-    sources = expand(arguments.files, limits_of(arguments))
+    shipments = [Shipment(Path(name)) for name in arguments.files if is_shipment(name)]
+    sources = expand([name for name in arguments.files if not is_shipment(name)], limits_of(arguments))
     with ExitStack() as stack:
         directory = stack.enter_context(
-            Directory.opened(arguments.store, may_be_new or (keep_files and bool(sources)))
+            Directory.opened(arguments.store, may_be_new or (keep_files and bool(arguments.files)))
         )
         stored = directory.current
-        settings = settings_of(stored) if stored else Reasoning()
+        settings = settings_of(stored) if stored else (shipments and shipments[0].settings) or Reasoning()
         if arguments.separate_graphs is not None:
             settings = replace(settings, separate_graphs=arguments.separate_graphs)
-        if stored and sources and not keep_files:
+        if stored and arguments.files and not keep_files:
             directory = stack.enter_context(Directory.opened(None, create=True))
             directory.current = stored
         try:
+            if not (stored or sources) and [each.settings for each in shipments] == [settings]:
+                shipments[0].unload(directory, arguments.load_memory)
+            else:
+                sources += (_as_source(each, stack) for each in shipments)
             with _progress() as announce:
                 version = bring_up_to_date(
                     directory,
@@ -61,6 +72,14 @@ def opened_store(
             yield directory, version
         except (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.TransactionException) as error:
             raise OwlboundError(cause_of(error)) from error
+
+
+def _as_source(shipment: Shipment, stack: ExitStack) -> Source:
+    cause = "other data or settings" if shipment.is_current else "another release"
+    log.warning("%s: computing the bounds again, for %s", shipment.folder, cause)
+    path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="owlbound-")), "asserted.nq")
+    shipment.write_asserted(path)
+    return Source.of_path(path)
 
 
 @contextmanager

@@ -6,8 +6,7 @@ from collections.abc import Iterable
 
 from owlbound.reasoning.knowledge import KnowledgeBase
 from owlbound.reasoning.owl.vocabulary import RDFS
-from owlbound.store.database import one_of
-from owlbound.store.terms import LINES
+from owlbound.store.database import LINES, one_of
 
 _LABELS = (RDFS.label, "<http://www.w3.org/2004/02/skos/core#prefLabel>")
 

@@ -36,6 +36,7 @@ def find_clashes(db: Database, theory: Theory, program: Program, facts: str = "f
         ]
     demands = {form.filler: form.source for form in theory.alls}
     clashes += [
-        Clash(demands.get(concept, BUILT_IN), literal) for literal, concept in out_of_range(db, theory, facts)
+        Clash(demands.get(concept, BUILT_IN), literal)
+        for literal, concept in out_of_range(db, theory, facts, _MOST_LISTED)
     ]
     return clashes[:_MOST_LISTED]

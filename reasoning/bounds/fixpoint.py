@@ -156,7 +156,7 @@ class Fixpoint:
             self._derive(keys)
             recent.append(keys)
             streak += 1
-            if streak >= _ROUNDS_BEFORE_TAIL:
+            if streak >= _ROUNDS_BEFORE_TAIL and self.db.is_local:
                 size = size or self.db.count("SELECT 1 FROM fact")
                 if streak * _FACTS_PER_ROUND >= size:
                     with self.db.scratch():

@@ -66,11 +66,12 @@ class Witnesses:
         chosen = f"(SELECT * FROM existential WHERE {one_of('rule', rules)})"
         present = f"SELECT rule, x, count(*) AS n FROM {counted_neighbours(chosen)} counted GROUP BY rule, x"
         # Data properties are often functional, so their values come one at a time and get reused.
-        unmet = f"""SELECT u.rule, u.r, u.is_data, u.own_depth, m.x, coalesce(w.depth, 0) AS depth
+        unmet = f"""SELECT rule, r, is_data, own_depth, x, depth FROM (
+                    SELECT u.rule, u.r, u.is_data, u.own_depth, m.x, coalesce(w.depth, 0) AS depth
                     FROM member m JOIN {chosen} u ON u.a = m.c
                     LEFT JOIN ({present}) present ON present.rule = u.rule AND present.x = m.x
-                    LEFT JOIN witness w ON w.id = m.x WHERE coalesce(present.n, 0) < u.n
-                    QUALIFY is_data = 0 OR u.rule = min(u.rule) OVER (PARTITION BY m.x, u.r)"""
+                    LEFT JOIN witness w ON w.id = m.x WHERE coalesce(present.n, 0) < u.n)
+                    QUALIFY is_data = 0 OR rule = min(rule) OVER (PARTITION BY x, r)"""
         count = db.replace("unmet", unmet) if rules else 0
         if not count:
             return None

@@ -17,8 +17,7 @@ from owlbound.reasoning.horn.saturation import Context, Saturation, descendants
 from owlbound.reasoning.input.doubts import Keys
 from owlbound.reasoning.numbers import KEY, SAME
 from owlbound.reasoning.owl.logic import Logic
-from owlbound.store.database import Database, no_rows
-from owlbound.store.terms import LINES
+from owlbound.store.database import LINES, Database, no_rows
 
 log = logging.getLogger(__name__)
 

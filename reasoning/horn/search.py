@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import count
 
 import numpy as np
 
@@ -130,7 +131,7 @@ class Product:
         db.replace(edge, self.edges)
         db.replace(frontier, f"SELECT DISTINCT origin, tag, x, q FROM ({seeds})")
         db.replace(seen, f"SELECT * FROM {frontier}")
-        for _ in range(_SQL_STEPS):
+        for _ in range(_SQL_STEPS) if db.is_local else count():
             if not db.replace(frontier, f"{step.format(frontier, edge)} EXCEPT SELECT * FROM {seen}"):
                 return f"SELECT * FROM {seen}"
             db.append(seen, f"SELECT * FROM {frontier}")

@@ -11,9 +11,9 @@ from owlbound.reasoning.knowledge import KnowledgeBase
 from owlbound.reasoning.numbers import DIFFERENT, NAMED_INDIVIDUAL, SAME, SUBCLASS, THING, TYPE
 from owlbound.reasoning.owl.datatypes import value_of
 from owlbound.reasoning.owl.vocabulary import BUILT_IN_ANNOTATIONS, OWL
-from owlbound.store.database import one_of
+from owlbound.store.database import LINES, one_of
 from owlbound.store.draft import Draft
-from owlbound.store.terms import LINES, is_literal, is_typed
+from owlbound.store.terms import is_literal, is_typed
 
 
 class Sorting:

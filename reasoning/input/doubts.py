@@ -44,7 +44,7 @@ def unknown_values(terms: Terms, theory: Theory, roles: Roles) -> Iterator[NotUn
         if counts or not ranged.isdisjoint(concepts_of(each)):
             sensitive.update(*map(roles.family, roles_of(each)))
     examples = terms.db.rows(
-        f"""SELECT min((s, o))[1], p, min((s, o))[2], count(*) FROM asserted
+        f"""SELECT min(s), p, arg_min(o, s), count(*) FROM asserted
             WHERE {one_of("p", sensitive)} AND o IN (SELECT id FROM opaque) GROUP BY p ORDER BY p"""
     )
     texts = terms.texts(number for example in examples for number in example[:3])

@@ -6,7 +6,8 @@ with another, and ``opaque(id)`` those whose value is not known.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import partial
 
 from owlbound.reasoning.numbers import TYPE, UNNAMED
 from owlbound.reasoning.owl import axioms as owl
@@ -15,8 +16,8 @@ from owlbound.reasoning.owl.datatypes.spelling import literal_of
 from owlbound.reasoning.owl.ranges import Ranges
 from owlbound.reasoning.owl.theory import Theory
 from owlbound.reasoning.owl.vocabulary import RDFS, XSD
-from owlbound.store.database import Database, no_rows, one_of
-from owlbound.store.terms import LINES, Terms, is_typed
+from owlbound.store.database import LINES, Database, Row, no_rows, one_of
+from owlbound.store.terms import Terms, is_typed
 
 
 def canonical_text(literal: str, value: Value) -> str:
@@ -30,18 +31,18 @@ def forget_values(db: Database) -> None:
     db.replace("twin", no_rows("literal value"))
 
 
+def _valued(number: int, text: str) -> Row:
+    value = value_of(text)
+    return number, canonical_text(text, value), int(value.known)
+
+
 def find_values(db: Database, after: int = 0) -> None:
     """Take in the literals whose numbers are above ``after``."""
-    typed = db.rows(f"SELECT id, text FROM term WHERE id > {after} AND id % 2 = 1 AND ends_with(text, '>')")
-    valued = [(number, text, value_of(text)) for number, text in typed]
-    if valued:
-        db.run(
-            f"""INSERT INTO typed_literal
-                SELECT split_part(text, chr(9), 1)::INTEGER, split_part(text, chr(9), 2) FROM ({LINES})""",
-            ("\n".join(f"{number}\t{canonical_text(text, value)}" for number, text, value in valued),),
-        )
+    typed = f"SELECT id, text FROM term WHERE id > {after} AND id % 2 = 1 AND ends_with(text, '>')"
     with db.scratch():
-        db.append("opaque", db.constant("id", [(number,) for number, _, value in valued if not value.known]))
+        valued = db.mapped(typed, _valued, {"id": int, "canonical": str, "is_known": int})
+        db.append("typed_literal", f"SELECT id, canonical FROM ({valued})")
+        db.append("opaque", f"SELECT id FROM ({valued}) WHERE is_known = 0")
     db.replace(
         "twin",
         """WITH spelt AS (SELECT id, canonical FROM typed_literal UNION
@@ -77,34 +78,34 @@ def range_facts(db: Database, theory: Theory, ranges: Ranges, facts: str) -> str
         f"SELECT DISTINCT f.o AS literal, t.c FROM {facts} f JOIN ({tested}) t ON t.p = f.p WHERE f.o % 2 = 1"
     )
     kept, _ = db.keep(pairs)
-    outside = db.constant("literal c", _outside(db, theory, kept))
-    return f"""SELECT {TYPE} AS p, literal AS s, c AS o FROM ({kept} EXCEPT {outside})
+    outside = _outside(db, theory, kept)
+    return f"""SELECT {TYPE} AS p, literal AS s, c AS o FROM ({kept} EXCEPT ({outside}))
                WHERE literal NOT IN (SELECT id FROM opaque)"""
 
 
-def out_of_range(db: Database, theory: Theory, facts: str) -> list[tuple[int, int]]:
+def out_of_range(db: Database, theory: Theory, facts: str, most: int = UNNAMED) -> list[Row]:
     """The (literal, range concept) pairs that the facts claim, though the value is outside the range."""
     if not theory.ranges:
         return []
     claimed = f"SELECT s AS literal, o AS c FROM {facts} WHERE p = {TYPE} AND {one_of('o', theory.ranges)}"
-    return _outside(db, theory, f"{claimed} AND s < {UNNAMED} AND s % 2 = 1")
+    with db.scratch():
+        outside = _outside(db, theory, f"{claimed} AND s < {UNNAMED} AND s % 2 = 1")
+        return db.rows(f"{outside} ORDER BY 1, 2 LIMIT {most}") if outside != no_rows("literal c") else []
 
 
-def _outside(db: Database, theory: Theory, pairs: str) -> list[tuple[int, int]]:
+def _outside(db: Database, theory: Theory, pairs: str) -> str:
     def concepts(datatype: str) -> list[int]:
         return [
             concept for concept, data_range in theory.ranges.items() if data_range == owl.Datatype(datatype)
         ]
 
     # Most literals are strings under rdfs:Literal or xsd:string, and need no closer look.
-    rows = db.rows(
-        f"""SELECT literal, c, text FROM ({pairs}) JOIN term ON id = literal
-            WHERE NOT {one_of("c", concepts(RDFS.Literal))}
-              AND NOT ({one_of("c", concepts(XSD.string))} AND ends_with(text, '"'))"""
-    )
-    values = ((literal, concept, value_of(text)) for literal, concept, text in rows)
-    return [
-        (literal, concept)
-        for literal, concept, value in values
-        if value.known and not contains(theory.ranges[concept], value)
-    ]
+    doubtful = f"""SELECT literal, c, text FROM ({pairs}) JOIN term ON id = literal
+                   WHERE NOT {one_of("c", concepts(RDFS.Literal))}
+                     AND NOT ({one_of("c", concepts(XSD.string))} AND ends_with(text, '"'))"""
+    return db.mapped(doubtful, partial(_if_outside, theory.ranges), {"literal": int, "c": int})
+
+
+def _if_outside(ranges: Mapping[int, owl.DataRange], literal: int, concept: int, text: str) -> Row | None:
+    value = value_of(text)
+    return (literal, concept) if value.known and not contains(ranges[concept], value) else None

@@ -1,0 +1,1 @@
+"""Spark in the place of DuckDB. It needs the extra ``owlbound[spark]``."""
