@@ -43,3 +43,11 @@ def test_a_range_of_one_value_lies_within_a_range_that_ends_there():
     ]
     with endpoint(" ".join(map(turtle, axioms))) as known:
         assert known.exactly("SELECT ?x { ?x a :D }") == ["a"]
+
+
+def test_a_count_covers_a_union_of_ranges_that_overlap():
+    """HermiT finds this consistent, though it does not with either half of the union alone."""
+    union = ("DataUnionOf", ("Between", 1, 4), ("DataOneOf", 2, 1))
+    limit = turtle(("SubClassOf", ":C", ("DataMaxCardinality", 1, ":d", union)))
+    with endpoint(f"{limit} :a a :C ; :d 1, 2 .") as known:
+        assert known.summary.consistency == "inconsistent"
