@@ -25,6 +25,12 @@ def main() -> int:
     size = parser.add_mutually_exclusive_group()
     size.add_argument("--quick", action="store_true", help="small inputs; no verdicts, and nothing written")
     size.add_argument("--large", action="store_true", help="also the inputs that take many minutes")
+    parser.add_argument(
+        "--universities",
+        type=int,
+        metavar="N",
+        help="generate LUBM-like data of this size for speed, scale and spark",
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}; choose from {', '.join(SUITES)}")
@@ -33,9 +39,10 @@ def main() -> int:
     for name in arguments.suites or SUITES:
         print(f"\n## {name}\n", flush=True)
         command = ["python", "benchmarks/run.py", name, *["--large"] * arguments.large]
+        command += ["--universities", str(arguments.universities)] if arguments.universities else []
         report = Report(shlex.join(command), judges=not arguments.quick)
         with tempfile.TemporaryDirectory(prefix="owlbound-benchmark-") as folder:
-            options = Options(Path(folder), arguments.quick, arguments.large)
+            options = Options(Path(folder), arguments.quick, arguments.large, arguments.universities)
             try:
                 import_module(f"suites.{name}").run(report, options)
             except WrongAnswer as error:

@@ -172,7 +172,7 @@ SETTINGS = (
     Setting(
         "load_memory",
         None,
-        "about the most memory for loading and indexing; the rest spills to disk (default: all that there is)",
+        "about the most memory for loading and indexing; the rest spills to disk (default: all)",
         _EVERY_COMMAND,
         size,
     ),

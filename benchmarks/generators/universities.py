@@ -34,28 +34,38 @@ def _university(number: int) -> str:
 
 
 _U, _D = _university(0), "http://www.department0.university0.example.org"
-_PATTERNS = {
-    "q01": ("?x", f"?x a :Graduate ; :takes <{_D}/AdvancedCourse0>"),
+_PATTERNS = {  # whole triples only: Konclude crashes on ";"
+    "q01": ("?x", f"?x a :Graduate . ?x :takes <{_D}/AdvancedCourse0>"),
     "q02": (
         "?x ?u ?d",
-        "?u a :University . ?d :partOf ?u ; a :Department . ?x :firstDegreeFrom ?u ; a :Graduate ; :memberOf ?d",
+        "?u a :University . ?d :partOf ?u . ?d a :Department . "
+        "?x :firstDegreeFrom ?u . ?x a :Graduate . ?x :memberOf ?d",
     ),
-    "q03": ("?x", f"?x :author <{_D}/AssistantProfessor0> ; a :Paper"),
-    "q04": ("?x ?n ?e", f"?x :worksFor <{_D}> ; a :Professor ; :name ?n ; :email ?e ; :phone ?p"),
-    "q05": ("?x", f"?x :memberOf <{_D}> ; a :Person"),
+    "q03": ("?x", f"?x :author <{_D}/AssistantProfessor0> . ?x a :Paper"),
+    "q04": (
+        "?x ?n ?e",
+        f"?x :worksFor <{_D}> . ?x a :Professor . ?x :name ?n . ?x :email ?e . ?x :phone ?p",
+    ),
+    "q05": ("?x", f"?x :memberOf <{_D}> . ?x a :Person"),
     "q06": ("?x", "?x a :Student"),
-    "q07": ("?x ?c", f"<{_D}/AssociateProfessor0> :teaches ?c . ?c a :Course . ?x :takes ?c ; a :Student"),
-    "q08": ("?x ?d", f"?x :memberOf ?d . ?d :partOf {_U} ; a :Department . ?x :email ?e ; a :Student"),
+    "q07": (
+        "?x ?c",
+        f"<{_D}/AssociateProfessor0> :teaches ?c . ?c a :Course . ?x :takes ?c . ?x a :Student",
+    ),
+    "q08": (
+        "?x ?d",
+        f"?x :memberOf ?d . ?d :partOf {_U} . ?d a :Department . ?x :email ?e . ?x a :Student",
+    ),
     "q09": (
         "?x ?t ?c",
-        "?c a :Course . ?t :teaches ?c . ?x :advisor ?t . ?t a :Teacher . ?x :takes ?c ; a :Student",
+        "?c a :Course . ?t :teaches ?c . ?x :advisor ?t . ?t a :Teacher . ?x :takes ?c . ?x a :Student",
     ),
-    "q10": ("?x", f"?x :takes <{_D}/AdvancedCourse0> ; a :Student"),
-    "q11": ("?x", f"?x :partOf {_U} ; a :Group"),
-    "q12": ("?x ?d", f"?x :worksFor ?d . ?d :partOf {_U} ; a :Department . ?x a :Head"),
+    "q10": ("?x", f"?x :takes <{_D}/AdvancedCourse0> . ?x a :Student"),
+    "q11": ("?x", f"?x :partOf {_U} . ?x a :Group"),
+    "q12": ("?x ?d", f"?x :worksFor ?d . ?d :partOf {_U} . ?d a :Department . ?x a :Head"),
     "q13": ("?x", f"{_U} :alumnus ?x . ?x a :Person"),
     "q14": ("?x", "?x a :Undergraduate"),
-    "group-blank": ("?x", "?x :memberOf [ a :Group ]"),
+    "group-blank": ("?x", "?x :memberOf _:group . _:group a :Group"),
 }
 QUERIES = {
     name: f"PREFIX : <{_NAMESPACE}>\nSELECT DISTINCT {columns} WHERE {{ {pattern} }}"

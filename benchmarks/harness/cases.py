@@ -2,9 +2,13 @@
 
 import gzip
 import json
-from collections.abc import Iterable
+import shutil
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+
+import pyoxigraph
+from generators import universities
 
 from harness.report import Report
 
@@ -31,22 +35,39 @@ class Query:
             )
 
 
+@dataclass(frozen=True, eq=False)
 class Case:
-    def __init__(self, folder: Path, name: str) -> None:
-        suite = json.loads((folder / "suite.json").read_bytes())
-        (entry,) = (each for each in suite["knowledge_bases"] if each["id"] == name)
-        self.name, self._folder = name, folder
-        self.files = [folder / file for file in entry["files"]]
-        self._queries = {query["id"]: query for query in entry["queries"]}
-
-    @property
-    def texts(self) -> dict[str, str]:
-        return {name: query["text"] for name, query in self._queries.items()}
+    name: str
+    files: list[Path]  # the ontology, and the facts as gzipped N-Triples
+    texts: dict[str, str]  # of the queries
+    answers: Callable[[str], frozenset[str]]
 
     def query(self, name: str) -> Query:
-        entry = self._queries[name]
-        with gzip.open(self._folder / entry["answers"], "rt", encoding="utf-8") as lines:
-            return Query(name, entry["text"], frozenset(line.rstrip("\n") for line in lines))
+        return Query(name, self.texts[name], self.answers(name))
+
+
+def generated_case(size: int, folder: Path) -> Case:
+    data = folder / f"generated{size}.nt.gz"
+    answers = universities.write(size, data)
+    return Case(
+        f"generated{size}",
+        [universities.ONTOLOGY, data],
+        universities.QUERIES,
+        lambda name: frozenset(answers[name]),
+    )
+
+
+def as_one_file(case: Case, folder: Path) -> Path:
+    """Plain N-Triples, which every contestant reads."""
+    ontology, facts = case.files
+    syntax = pyoxigraph.RdfFormat.TURTLE if ontology.suffix == ".ttl" else pyoxigraph.RdfFormat.RDF_XML
+    path = folder / f"{case.name}.ttl"  # reasonable goes by the name, and N-Triples is Turtle
+    with path.open("wb") as out, gzip.open(facts) as data:
+        pyoxigraph.serialize(
+            pyoxigraph.parse(path=ontology, format=syntax), out, pyoxigraph.RdfFormat.N_TRIPLES
+        )
+        shutil.copyfileobj(data, out)
+    return path
 
 
 def shared_case(report: Report, suite: str, name: str) -> Case | None:
@@ -54,4 +75,17 @@ def shared_case(report: Report, suite: str, name: str) -> Case | None:
     if not (_CASES / suite / "suite.json").exists():
         report.skip(name, f"`../shared/cases/{suite}` is absent")
         return None
-    return Case(_CASES / suite, name)
+    folder = _CASES / suite
+    (entry,) = (
+        each
+        for each in json.loads((folder / "suite.json").read_bytes())["knowledge_bases"]
+        if each["id"] == name
+    )
+    queries = {query["id"]: query for query in entry["queries"]}
+
+    def answers(query: str) -> frozenset[str]:
+        with gzip.open(folder / queries[query]["answers"], "rt", encoding="utf-8") as lines:
+            return frozenset(line.rstrip("\n") for line in lines)
+
+    texts = {each: query["text"] for each, query in queries.items()}
+    return Case(name, [folder / file for file in entry["files"]], texts, answers)

@@ -1,41 +1,38 @@
 """Konclude as a contestant: one run loads the data and answers all queries."""
 
-import gzip
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
-import pyoxigraph
-
 from harness.batch import run_to_end
-from harness.cases import Case, Query
+from harness.cases import Case, Query, WrongAnswer, as_one_file
 from harness.process_tree import Usage
 
 COMMAND = "Konclude"
 _RESULTS = "{http://www.w3.org/2005/sparql-results#}"
 
 
-def answer_all(case: Case, queries: Sequence[Query], folder: Path) -> tuple[Usage, list[list[str]]]:
-    """With the rows of each query, as lines of SPARQL TSV. Preparing the input is not timed."""
+def answer_all(case: Case, queries: Sequence[Query], folder: Path) -> Usage:
+    """Preparing the input and checking the answers are not timed."""
     script, out = folder / "konclude.sparql", folder / "konclude.xml"
-    load = f"LOAD <file:{_as_one_file(case, folder)}>"
+    load = f"LOAD <file:{as_one_file(case, folder)}>"
     script.write_text("\n\n".join([load, *(query.text for query in queries)]) + "\n", encoding="utf-8")
     usage, _ = run_to_end([COMMAND, "sparqlfile", "-w", 2, "-s", script, "-o", out])
     documents = out.read_text(encoding="utf-8").split("<?xml")[1:]
-    return usage, [_rows(f"<?xml{document}") for document in documents]
+    if len(documents) != len(queries):
+        raise WrongAnswer(f"Konclude gave {len(documents)} results for {len(queries)} queries")
+    for query, document in zip(queries, documents, strict=True):
+        query.check("Konclude", _rows(f"<?xml{document}", query))
+    return usage
 
 
-def _as_one_file(case: Case, folder: Path) -> Path:
-    ontology, facts = case.files
-    axioms = pyoxigraph.parse(path=ontology, format=pyoxigraph.RdfFormat.RDF_XML)
-    path = folder / f"{case.name}.nt"
-    path.write_bytes(
-        pyoxigraph.serialize(axioms, format=pyoxigraph.RdfFormat.N_TRIPLES)
-        + gzip.decompress(facts.read_bytes())
-    )
-    return path
-
-
-def _rows(document: str) -> list[str]:
-    results = ElementTree.fromstring(document).iter(f"{_RESULTS}result")
-    return ["\t".join(f"<{uri.text}>" for uri in result.iter(f"{_RESULTS}uri")) for result in results]
+def _rows(document: str, query: Query) -> Iterator[str]:
+    """As lines of SPARQL TSV. The only literals in these suites' answers are plain strings."""
+    names = re.findall(r"\?(\w+)", query.text.partition("WHERE")[0])
+    for result in ElementTree.fromstring(document).iter(f"{_RESULTS}result"):
+        terms = {binding.get("name"): binding[0] for binding in result}
+        yield "\t".join(
+            f"<{terms[name].text}>" if terms[name].tag.endswith("uri") else f'"{terms[name].text}"'
+            for name in names
+        )

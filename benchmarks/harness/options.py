@@ -9,3 +9,4 @@ class Options:
     scratch: Path  # removed after the suite
     quick: bool
     large: bool
+    universities: int | None  # of generated data, in the place of the usual

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 from typing import Self
 
 import psutil
@@ -26,6 +27,15 @@ class Usage:
     def since(self, earlier: "Usage") -> "Usage":
         """The peak stays that of the whole run."""
         return Usage(self.wall - earlier.wall, self.cpu - earlier.cpu, self.peak_gb)
+
+
+def typical(usages: Sequence[Usage]) -> Usage:
+    """The median times, and the highest peak."""
+    return Usage(
+        median(each.wall for each in usages),
+        median(each.cpu for each in usages),
+        max(each.peak_gb for each in usages),
+    )
 
 
 class ProcessTree:

@@ -52,17 +52,22 @@ class Report:
     def skip(self, what: str, reason: str) -> None:
         self._add(f"**Skipped** {what}: {reason}.")
 
-    def target(self, what: str, found: float, limit: float, unit: str) -> None:
-        """``found`` must not be above ``limit``."""
-        verdict = "met" if found <= limit else "**missed**"
+    def target(self, what: str, found: float, limit: float, unit: str, is_least: bool = False) -> None:
+        """``found`` must not be above ``limit`` or, with ``is_least``, below it."""
+        verdict = "met" if (found >= limit if is_least else found <= limit) else "**missed**"
         self._targets.append(
-            (what, f"{limit:.3g} {unit}", f"{_cell(found)} {unit}", verdict if self._judges else "not judged")
+            (
+                what,
+                f"{'≥' if is_least else '≤'} {limit:.3g} {unit}",
+                f"{_cell(found)} {unit}",
+                verdict if self._judges else "not judged",
+            )
         )
 
     def verdicts(self) -> str:
         if not self._targets:
             return "No target was measured."
-        return _table(("target", "at most", "measured", "verdict"), self._targets)
+        return _table(("target", "wanted", "measured", "verdict"), self._targets)
 
     def markdown(self) -> str:
         return "\n\n".join([self._heading, self.verdicts(), *self._blocks])

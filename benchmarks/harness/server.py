@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ import requests
 from harness.cases import Query, WrongAnswer
 from harness.process_tree import GIGABYTE, ProcessTree, Usage
 
-_COMMAND = Path(sys.executable).with_name("owlbound")
+COMMAND = Path(sys.executable).with_name("owlbound")
 _QUERY_SECONDS = 1800
 _POLL_SECONDS = 0.2
 
@@ -40,10 +40,16 @@ class Server:
 
     def answer_exactly(self, query: Query) -> Reply:
         reply = self.ask(query.text)
-        query.check("Owlbound", reply.rows)
-        if reply.guarantee != "exact":
-            raise WrongAnswer(f"{query.name}: the guarantee is {reply.guarantee}, not exact")
+        _check(query, reply.rows, reply.guarantee)
         return reply
+
+    def answer_all(self, queries: Sequence[Query]) -> Usage:
+        """From the start of the server to the last answer. They are checked afterwards."""
+        replies = [self.rows(query.text) for query in queries]
+        usage = self._tree.usage()
+        for query, reply in zip(queries, replies, strict=True):
+            _check(query, *reply)
+        return usage
 
     def update(self, text: str) -> None:
         response = self._http.post(f"{self.root}/sparql", {"update": text})
@@ -91,6 +97,12 @@ class Server:
         return self._tree.usage()
 
 
+def _check(query: Query, rows: list[str], guarantee: str) -> None:
+    query.check("Owlbound", rows)
+    if guarantee != "exact":
+        raise WrongAnswer(f"{query.name}: the guarantee is {guarantee}, not exact")
+
+
 def _session() -> requests.Session:
     http = requests.Session()
     http.trust_env = False  # no proxy for loopback
@@ -98,7 +110,7 @@ def _session() -> requests.Session:
 
 
 @contextmanager
-def serving(files: Iterable[Path], *flags: object) -> Iterator[Server]:
-    command = [_COMMAND, "serve", *files, "--port", 0, "--timeout", _QUERY_SECONDS, *flags]
+def serving(files: Iterable[Path], *flags: object, under: Sequence[str] = ()) -> Iterator[Server]:
+    command = [*under, COMMAND, "serve", *files, "--port", 0, "--timeout", _QUERY_SECONDS, *flags]
     with ProcessTree(command) as tree, _session() as http:
         yield Server(tree, http)

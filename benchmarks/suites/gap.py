@@ -1,24 +1,14 @@
-"""Closing the gap: what query extension saves, UOBM beside Konclude, and the DL-Lite entailment set."""
+"""Closing the gap: what query extension saves, and the DL-Lite entailment set."""
 
-import shutil
-import sys
-import tempfile
-from collections import defaultdict
-from pathlib import Path
-from statistics import median
-
-from harness import konclude
 from harness.batch import run_to_end
-from harness.cases import Case, Query, WrongAnswer, shared_case
+from harness.cases import Case, WrongAnswer, shared_case
 from harness.cold import Climb, ColdStore
 from harness.options import Options
-from harness.process_tree import Usage
 from harness.report import USAGE_COLUMNS, Report, cells_of
-from harness.server import serving
+from harness.server import COMMAND
 
 from owlbound.endpoint.answering.request import Request
 
-_TURNS = 3
 _PREFIXES = """PREFIX : <http://semantics.crl.ibm.com/univ-bench-dl.owl#>
 PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#> PREFIX owl: <http://www.w3.org/2002/07/owl#>"""
 
@@ -41,8 +31,6 @@ _PATTERNS = {
 def run(report: Report, options: Options) -> None:
     if department := shared_case(report, "uobm", "uobm-dept0"):
         _extension(report, options, department)
-    if uobm := shared_case(report, "uobm", "uobm-dept0" if options.quick else "uobm1"):
-        _beside_konclude(report, options, uobm)
     if classic := shared_case(report, "classics", "wine"):
         _entailment_set(report, options, classic)
 
@@ -98,43 +86,9 @@ def _climb_cells(climb: Climb) -> tuple[object, ...]:
     return len(climb.rows), climb.guarantee, work["checks"], work["extension checks"], climb.wall, climb.cpu
 
 
-def _beside_konclude(report: Report, options: Options, case: Case) -> None:
-    queries = [case.query(name) for name in case.texts]
-    runs: dict[str, list[Usage]] = defaultdict(list)
-    for _ in range(1 if options.quick else _TURNS):
-        with serving(case.files) as server:
-            runs["Owlbound"].append([server.answer_exactly(query) for query in queries][-1].total)
-        if shutil.which(konclude.COMMAND):
-            runs["Konclude"].append(_konclude(case, queries, options))
-    report.table(
-        f"{case.name}, from the start of the process to the last of {len(queries)} right answers, in turns. "
-        "Owlbound's are all exact, and need no index. Konclude's input is unpacked beforehand.",
-        ("contestant", *USAGE_COLUMNS),
-        [(name, *cells_of(usage)) for name, usages in runs.items() for usage in usages],
-    )
-    if "Konclude" in runs:
-        ours, theirs = (median(usage.wall for usage in usages) for usages in runs.values())
-        report.target(
-            f"{case.name}: all queries, over Konclude's time (medians)", ours / theirs, 1 / 3, "times"
-        )
-    else:
-        report.skip("Konclude", "it is not installed")
-    report.target(f"{case.name}: peak memory", max(usage.peak_gb for usage in runs["Owlbound"]), 2, "GB")
-
-
-def _konclude(case: Case, queries: list[Query], options: Options) -> Usage:
-    with tempfile.TemporaryDirectory(dir=options.scratch) as folder:
-        usage, answers = konclude.answer_all(case, queries, Path(folder))
-    if len(answers) != len(queries):
-        raise WrongAnswer(f"Konclude gave {len(answers)} results for {len(queries)} queries")
-    for query, found in zip(queries, answers, strict=True):
-        query.check("Konclude", found)
-    return usage
-
-
 def _entailment_set(report: Report, options: Options, case: Case) -> None:
     out = options.scratch / "dl-lite.nt"
-    command = [Path(sys.executable).with_name("owlbound"), "export", "dl-lite", *case.files, "-o", out]
+    command = [COMMAND, "export", "dl-lite", *case.files, "-o", out]
     usage, warnings = run_to_end(command)
     if warnings:
         raise WrongAnswer(f"the entailment set of {case.name} is not whole: {warnings}")

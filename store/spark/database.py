@@ -72,7 +72,8 @@ class SparkDatabase(Database):
             case exp.Insert():
                 return [(self.add(name, self._frame(statement.expression)),)]
             case exp.Delete():
-                kept = f"SELECT * FROM {name} WHERE NOT coalesce({for_spark(statement.args['where'].this)}, FALSE)"
+                doomed = for_spark(statement.args["where"].this)
+                kept = f"SELECT * FROM {name} WHERE NOT coalesce({doomed}, FALSE)"
                 self._set(name, self._written(self.session.sql(kept)))
             case exp.Alter(actions=[exp.AlterRename(this=new)]):
                 self._set(new.name, self._tables[name])
@@ -177,7 +178,8 @@ class SparkDatabase(Database):
         placed.selectExpr(
             "text", "_metadata.file_name AS file", "_metadata.row_index AS line"
         ).createOrReplaceTempView("placed")
-        return f"SELECT first + line AS place, text FROM placed JOIN (VALUES {listed}) starts(file, first) USING (file)"
+        return f"""SELECT first + line AS place, text
+                   FROM placed JOIN (VALUES {listed}) starts(file, first) USING (file)"""
 
     def export(self, select: str, folder: Path, as_lines: bool = False) -> None:
         writer = self._frame(parsed(select)[0]).write

@@ -11,8 +11,8 @@ from owlbound.store import converting
 from owlbound.store.errors import SyntaxProblem
 from support.kb import Endpoint, endpoint, without_index
 
-DATA = """:B rdfs:subClassOf :A . :s rdfs:subPropertyOf :r . :a a :A ; :r :b, [ :n 1 ] ; :s :c . :b a :B ; :r :c ; :n 2 .
-    :g { :c a :B ; :r :a . :a :r :b }"""
+DATA = """:B rdfs:subClassOf :A . :s rdfs:subPropertyOf :r . :a a :A ; :r :b, [ :n 1 ] ; :s :c .
+    :b a :B ; :r :c ; :n 2 . :g { :c a :B ; :r :a . :a :r :b }"""
 
 
 @pytest.fixture(scope="module")
