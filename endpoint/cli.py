@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from owlbound.endpoint.arguments import parse_arguments
-from owlbound.endpoint.tuning import collect_garbage_rarely, respect_ulimit
+from owlbound.endpoint.tuning import collect_garbage_rarely, respect_ulimit, start_template
 from owlbound.store.errors import OwlboundError
 
 log = logging.getLogger(__name__)
@@ -41,6 +41,8 @@ def main(words: Sequence[str] | None = None) -> int:
     respect_ulimit()
     interruption = _Interruption()
     try:
+        if arguments.command == "serve":
+            start_template()
         status: int = import_module(f"owlbound.endpoint.commands.{arguments.command}").run(arguments)
         sys.stdout.flush()
     except (Exception, KeyboardInterrupt) as error:

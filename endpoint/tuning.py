@@ -4,6 +4,8 @@ import gc
 import os
 import resource
 
+from owlbound.store.processes import PROCESSES, prepare_processes
+
 _ALLOCATIONS_PER_COLLECTION = 50_000
 
 
@@ -17,3 +19,9 @@ def respect_ulimit() -> None:
     limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
     if any(limit != resource.RLIM_INFINITY for limit in limits):
         os.environ.setdefault("DUCKDB_JE_MALLOC_CONF", "retain:false,dirty_decay_ms:0,muzzy_decay_ms:0")
+
+
+def start_template() -> None:
+    """The sooner the better: its imports then run beside this process's own."""
+    PROCESSES.set_forkserver_preload(["owlbound.endpoint.template"])
+    prepare_processes()

@@ -23,9 +23,10 @@ import psutil
 from owlbound.endpoint.answering.request import Busy, OutOfMemory, Request, TimedOut
 from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.endpoint.settings import QUEUE, WORKER_QUERIES
+from owlbound.endpoint.tuning import start_template
 from owlbound.store.database import Database
 from owlbound.store.errors import OwlboundError
-from owlbound.store.processes import PROCESSES, follow_parent, prepare_processes, usable_memory
+from owlbound.store.processes import PROCESSES, follow_parent, usable_memory
 from owlbound.store.version import Version
 
 log = logging.getLogger(__name__)
@@ -39,8 +40,6 @@ _WATCH_SECONDS = 0.05
 _DUCKDB_SHARE = 0.5  # of a worker's memory; beyond it DuckDB spills to disk
 _BLOATED_SHARE = 0.75  # a worker that keeps this much would get the next query killed
 RECURSION_LIMIT = 5000
-
-PROCESSES.set_forkserver_preload(["owlbound.endpoint.template"])
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,7 +141,7 @@ class _Worker:
 
 class Workers:
     def __init__(self, most: int, spill: Path, limits: WorkerLimits = DEFAULT_WORKER_LIMITS) -> None:
-        prepare_processes()
+        start_template()
         self._most, self._spill, self.limits = most, spill, limits
         self._memory = limits.memory_bytes or usable_memory() // 2
         self._slots = threading.BoundedSemaphore(most)

@@ -61,12 +61,15 @@ def as_one_file(case: Case, folder: Path) -> Path:
     """Plain N-Triples, which every contestant reads."""
     ontology, facts = case.files
     syntax = pyoxigraph.RdfFormat.TURTLE if ontology.suffix == ".ttl" else pyoxigraph.RdfFormat.RDF_XML
-    path = folder / f"{case.name}.ttl"  # reasonable goes by the name, and N-Triples is Turtle
+    path = folder / f"{case.name}.nt"
     with path.open("wb") as out, gzip.open(facts) as data:
         pyoxigraph.serialize(
             pyoxigraph.parse(path=ontology, format=syntax), out, pyoxigraph.RdfFormat.N_TRIPLES
         )
         shutil.copyfileobj(data, out)
+    # Some go by the name and know only Turtle, of which N-Triples is a part.
+    path.with_suffix(".ttl").unlink(missing_ok=True)
+    path.with_suffix(".ttl").hardlink_to(path)
     return path
 
 

@@ -16,7 +16,7 @@ _RESULTS = "{http://www.w3.org/2005/sparql-results#}"
 def answer_all(case: Case, queries: Sequence[Query], folder: Path) -> Usage:
     """Preparing the input and checking the answers are not timed."""
     script, out = folder / "konclude.sparql", folder / "konclude.xml"
-    load = f"LOAD <file:{as_one_file(case, folder)}>"
+    load = f"LOAD <file:{as_one_file(case, folder).with_suffix('.ttl')}>"
     script.write_text("\n\n".join([load, *(query.text for query in queries)]) + "\n", encoding="utf-8")
     usage, _ = run_to_end([COMMAND, "sparqlfile", "-w", 2, "-s", script, "-o", out])
     documents = out.read_text(encoding="utf-8").split("<?xml")[1:]

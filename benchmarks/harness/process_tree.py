@@ -44,6 +44,7 @@ class ProcessTree:
     def __init__(self, command: Sequence[object]) -> None:
         self._command = [str(word) for word in command]
         self.resident = self._peak = 0  # bytes
+        self._own_cpu: dict[int, float] = {}
         self._sampling = threading.Lock()
         self._stopped = threading.Event()
         self._sampler = threading.Thread(target=self._watch, daemon=True)
@@ -103,6 +104,8 @@ class ProcessTree:
                     resident += member.memory_info().rss
                 except psutil.NoSuchProcess:
                     continue  # it has just ended, and its time passes to its parent
+                self._own_cpu[member.pid] = times.user + times.system
                 cpu += times.user + times.system + times.children_user + times.children_system
             self.resident, self._peak = resident, max(self._peak, resident)
-        return cpu
+        # The first sum loses the children of an orphan, and the second what ran between two samples.
+        return max(cpu, sum(self._own_cpu.values()))

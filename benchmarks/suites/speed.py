@@ -83,7 +83,7 @@ def _first_answer(report: Report, options: Options, case: Case) -> dict[str, flo
         report.target(f"{case.name}: both bounds, over sparq-rdf's closure alone", bounds, 1, "times")
     else:
         report.skip("sparq-rdf", "it is not installed")
-    if slow := closure_by("reasonable", file, concept, students):
+    if slow := closure_by("reasonable", file.with_suffix(".ttl"), concept, students):
         runs[f"{slow.label}: RL closure"] = slow.reasoned
         report.target(
             f"{case.name}: first answer, over reasonable's load and closure",

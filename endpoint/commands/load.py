@@ -13,6 +13,7 @@ from owlbound.endpoint.background import BackgroundJob
 from owlbound.endpoint.commands.opening import opened_version
 from owlbound.endpoint.indexing import is_small
 from owlbound.endpoint.status import in_brief, status_of
+from owlbound.endpoint.tuning import start_template
 from owlbound.reasoning.budget import Deadline
 from owlbound.reasoning.building import (
     ensure_index,
@@ -23,7 +24,6 @@ from owlbound.reasoning.building import (
 from owlbound.reasoning.settling import settle_all
 from owlbound.store.database import DISK_ERRORS, cause_of
 from owlbound.store.errors import OwlboundError
-from owlbound.store.processes import prepare_processes
 from owlbound.store.version import Version
 
 log = logging.getLogger(__name__)
@@ -45,7 +45,7 @@ def _index(version: Version, memory: int | None) -> None:
     """The load has happened by now, so an error would only make people repeat it."""
     if not is_small(version):
         # A new process does not have the memory that reasoning has used.
-        prepare_processes()
+        start_template()
         with (
             TemporaryDirectory(prefix="owlbound-") as spill,
             closing(BackgroundJob(partial(ensure_index, version, memory), _NO_INDEX, Path(spill))) as job,

@@ -16,10 +16,10 @@ from owlbound.endpoint.commands.table import as_table
 from owlbound.endpoint.service import serving
 from owlbound.endpoint.sparql import tree
 from owlbound.endpoint.sparql.parser import parse_query, parse_update
+from owlbound.endpoint.tuning import start_template
 from owlbound.endpoint.workers import WorkerLimits
 from owlbound.reasoning.summary import CONSISTENT, INCONSISTENT
 from owlbound.store.errors import OwlboundError, SyntaxProblem
-from owlbound.store.processes import prepare_processes
 
 _PROMISES = {
     modes.EXACT: "these are all the answers, and each is certain",
@@ -47,7 +47,7 @@ def run(arguments: Namespace) -> int:
     if arguments.endpoint:
         found = _ask_server(arguments, request, format_name)
     else:
-        prepare_processes()
+        start_template()
         # Only a query in another process can be stopped when its time runs out.
         with (
             opened_version(arguments, keep_files=False) as version,

@@ -20,7 +20,6 @@ from owlbound.endpoint.web.monitoring import request_log
 from owlbound.endpoint.web.server import Server
 from owlbound.endpoint.workers import RECURSION_LIMIT, WorkerLimits
 from owlbound.store.errors import OwlboundError
-from owlbound.store.processes import prepare_processes
 
 
 def run(arguments: Namespace) -> int:
@@ -28,7 +27,6 @@ def run(arguments: Namespace) -> int:
     request_log.setLevel(logging.INFO if arguments.request_log else logging.WARNING)
     family, address = _resolved(arguments.host, arguments.port)
     config = _config(arguments, ipaddress.ip_address(address[0]).is_loopback)
-    prepare_processes()
     with (
         _listening(arguments.host, family, address) as listener,
         opened_store(arguments, keep_files=True, may_be_new=arguments.allow_updates) as (directory, version),
