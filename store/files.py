@@ -14,10 +14,11 @@ from typing import BinaryIO
 
 import pyoxigraph
 
-from owlbound.store import archives, locating, rdfxml, sniffing
+from owlbound.store import archives, locating, rdfxml, sniffing, splitting
 from owlbound.store.decoding import CHUNK_BYTES, ChunkReader, utf8_chunks
 from owlbound.store.errors import OwlboundError, SyntaxProblem
 from owlbound.store.owlsyntax import functional, mapping, owlxml, tree
+from owlbound.store.processes import has_spare_cores
 from owlbound.store.sniffing import Syntax
 from owlbound.store.sources import Source, expand
 from owlbound.store.staging import Staging
@@ -28,6 +29,8 @@ __all__ = ["Converted", "Source", "convert", "convert_document", "expand"]
 # Matches a line of N-Quads at its object, so text inside a literal is never mistaken for syntax.
 _RDF_12_LINE = re.compile(rb'^\S+ \S+ (?:(<<\()|"(?:[^"\\]++|\\.)*+"@[\w-]+--)', re.MULTILINE)
 _PARSER_PLACE = re.compile(r"\AParser error (?:at|between) [^:]*: ")
+
+WORTH_SPLITTING = 16 << 20  # bytes, unpacked
 
 _Reread = Callable[[], Iterator[bytes]]
 
@@ -91,6 +94,8 @@ def _convert(source: Source, reread: _Reread, out: Path, staging: Staging | None
                 _write_owl(functional.read(b"".join(reread()).decode(), source.base, prefixes), out)
             elif syntax is Syntax.LINES and staging:
                 prefixes = _write_sifted(reread, out, staging)
+            elif syntax is Syntax.TURTLE and source.likely_size >= WORTH_SPLITTING and has_spare_cores():
+                prefixes = _write_split(reread, source.base, out)
             else:
                 prefixes = _write(reread(), syntax, source.base, out)
         except tree.Malformed as error:
@@ -127,6 +132,13 @@ def _write_sifted(reread: _Reread, out: Path, staging: Staging) -> dict[str, str
             raise
     # Only a reading of every line gives the place of the error.
     return _write(reread(), Syntax.LINES, None, out)
+
+
+def _write_split(reread: _Reread, base: str | None, out: Path) -> dict[str, str]:
+    try:
+        return splitting.write_in_pieces(reread(), base, out)
+    except splitting.CannotSplit:
+        return _write(reread(), Syntax.TURTLE, base, out)
 
 
 def _write_xml(source: Source, reread: _Reread, out: Path) -> dict[str, str]:

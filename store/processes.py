@@ -8,10 +8,16 @@ import resource
 import signal
 import tempfile
 import threading
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from multiprocessing import forkserver
 from pathlib import Path
 
 import psutil
+
+from owlbound.store.errors import OwlboundError
 
 _LONGEST_SOCKET_FOLDER = 64  # bytes; the whole path of the template's socket must fit in about 100
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -42,6 +48,24 @@ def follow_parent() -> None:
         os._exit(1)
 
     threading.Thread(target=wait, daemon=True).start()
+
+
+def has_spare_cores() -> bool:
+    """A child is one of several already."""
+    return (os.cpu_count() or 1) > 1 and multiprocessing.parent_process() is None
+
+
+@contextmanager
+def parsing_pool(size: int) -> Iterator[ProcessPoolExecutor]:
+    """The parser holds Python's lock, so each core needs a process."""
+    prepare_processes()
+    pool = ProcessPoolExecutor(size, PROCESSES, follow_parent)
+    try:
+        yield pool
+    except BrokenProcessPool as error:
+        raise OwlboundError("a process that was reading a file died, perhaps for want of memory") from error
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def usable_memory() -> int:

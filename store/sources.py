@@ -18,6 +18,8 @@ from owlbound.store.decoding import utf8_chunks
 from owlbound.store.errors import OwlboundError, SyntaxProblem
 from owlbound.store.limits import DEFAULT_LIMITS, Limits
 
+_USUAL_PACKING = 10
+
 
 @dataclass(frozen=True, slots=True)
 class Source:
@@ -51,6 +53,12 @@ class Source:
         return sniffing.MEDIA_TYPES.get(media_type) or sniffing.EXTENSIONS.get(
             sniffing.extension_of(self.name)
         )
+
+    @property
+    def likely_size(self) -> int:
+        """A guess at what a file unpacks to."""
+        size = self.path.stat().st_size if self.path and self.path.is_file() else 0
+        return size * (_USUAL_PACKING if self.name.endswith((".gz", ".bz2", ".xz")) else 1)
 
     @contextmanager
     def rereadable(self, work: Path) -> Iterator[Source]:

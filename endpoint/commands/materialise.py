@@ -19,7 +19,6 @@ from owlbound.reasoning.materialise import Reasoning, materialise
 from owlbound.reasoning.numbers import FIRST_TERMS
 from owlbound.reasoning.shipping import ship
 from owlbound.store import ingest
-from owlbound.store.converting import unpacked_size
 from owlbound.store.database import Database, cause_of
 from owlbound.store.errors import OwlboundError
 from owlbound.store.fetching import AllowList
@@ -96,7 +95,7 @@ def _loaded(
         return
     from owlbound.store.spark import reading, session
 
-    with session.spark_database(arguments.master, work, sum(map(unpacked_size, sources))) as cluster:
+    with session.spark_database(arguments.master, work, sum(each.likely_size for each in sources)) as cluster:
         terms = _empty(cluster)
         yield terms, reading.add_files(terms, cluster, sources, work, imports, allow)
         print(f"The driver collected at most {cluster.most_collected:,} rows at a time.", file=sys.stderr)
