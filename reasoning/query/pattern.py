@@ -85,6 +85,9 @@ class Pattern:
             )
             if not reading.existential or (self._rows.is_complete and not may_add):
                 self._rows = None
+        # Taken before any climb: a rung closes a part by finding rows that are not stored.
+        self._is_complete = all(plan.is_complete for plan in self._plans)
+        self._is_open = any(plan.is_open for plan in self._plans)
 
     @property
     def _plans(self) -> list[Conjunction]:
@@ -92,8 +95,8 @@ class Pattern:
 
     @property
     def is_settled(self) -> bool:
-        """Whether the answer is known to be exact without looking at a row."""
-        return all(plan.is_complete and not plan.is_open for plan in self._plans)
+        """Whether the materialised rows are known to be exact without looking at one."""
+        return self._is_complete and not self._is_open
 
     @property
     def is_stored(self) -> bool:
@@ -106,9 +109,7 @@ class Pattern:
         leaves = (leaf for plan in self._plans for leaf in plan.leaves())
         has_schema = any(isinstance(leaf, TemplatePart) for leaf in leaves)
         has_upper = bool(self.scope.summary.upper.structures)
-        return (
-            has_upper and self.is_stored and not has_schema and all(plan.is_complete for plan in self._plans)
-        )
+        return has_upper and self.is_stored and not has_schema and self._is_complete
 
     @property
     def has_paths(self) -> bool:

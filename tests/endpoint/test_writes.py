@@ -87,9 +87,10 @@ def test_the_write_token(shared_server, options, status):
 
 def test_the_read_token():
     guarded = client(read_token="reader", write_token="writer")
-    assert [guarded.get(route).status_code for route in ("/", "/metrics", "/health")] == [401, 401, 200]
+    routes = ("/", "/page/static/page.css", "/metrics", "/health")
+    assert [guarded.get(route).status_code for route in routes] == [401, 401, 401, 200]
     for token, status in (("reader", 401), ("writer", 204)):
-        assert guarded.get("/", auth=("", token)).status_code == 200
+        assert guarded.get("/page/static/page.css", auth=("", token)).status_code == 200
         assert guarded.post("/sparql", data={"update": ""}, auth=("", token)).status_code == status
 
 
