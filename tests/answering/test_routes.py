@@ -6,6 +6,8 @@ random ontologies are tried, and OWLBOUND_FIRST_SEED from where.
 
 import json
 import os
+import re
+from collections import Counter
 from copy import copy
 from random import Random
 
@@ -46,6 +48,11 @@ def replies(known, query):
     yield "through Oxigraph, stage by stage", stage_by_stage(known, wrapped)
 
 
+def counted(reply):
+    """TSV has two ways to write a number or a truth value."""
+    return Counter(re.sub(r'"(\w+)"\^\^xsd:(integer|boolean)', r"\1", row) for row in reply.rows)
+
+
 def assert_every_way_agrees(known, query, random, monkeypatch):
     if random.random() < 0.5:
         query = query.replace("SELECT DISTINCT", "SELECT")
@@ -56,7 +63,8 @@ def assert_every_way_agrees(known, query, random, monkeypatch):
     monkeypatch.setattr(basic, "_FEW_ROWS", random.choice((-1, -1, 2000)))
     monkeypatch.setattr(routing, "_FIXED_COST", random.choice((-1e9, 1e9)))
     for way, reply in replies(afresh(known.snapshot), query):
-        assert reply.guarantee != "exact" or reply.rows == expected.rows, (way, query)
+        if reply.guarantee == "exact":
+            assert counted(reply) == counted(expected), (way, query)
 
 
 @pytest.mark.parametrize("select", ["SELECT ?x", "SELECT DISTINCT ?x"])
