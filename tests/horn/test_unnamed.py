@@ -212,7 +212,7 @@ def test_a_small_counter_is_followed_to_its_end():
 def test_a_saturation_that_outgrows_its_budget_weakens_the_guarantee(monkeypatch):
     monkeypatch.setattr(materialise, "_LEAST_SATURATION", 0)
     with endpoint(_counter(14), chase=False) as kb:
-        reply = kb.ask("SELECT ?x { ?x :next+ [ a :Full ] }")
+        reply = kb.ask("SELECT ?x { ?x :next+ [ a :Full ] }", timeout=5)
         assert (reply.rows, reply.guarantee) == ([], "sound")
         assert kb.ask("SELECT ?x { ?x :next+ [ a :Full ] }", answers="upper").rows == ["a"]
 
