@@ -9,12 +9,15 @@ from __future__ import annotations
 
 import os
 import re
+import shutil
 import uuid
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pyoxigraph
 
@@ -40,17 +43,25 @@ def write_in_pieces(chunks: Iterable[bytes], base: str | None, out: Path) -> dic
     """Writes N-Quads with fresh blank nodes, and returns the prefixes."""
     salt, pieces = f"b{uuid.uuid4().hex}x".encode(), _pieces(chunks)
     cores = os.cpu_count() or 1
-    waiting: deque[tuple[bytes, _Context, Future[tuple[bytes, _Context]]]] = deque()
-    with out.open("wb") as file, parsing_pool(cores) as pool:
-        quads, context = _parsed(next(pieces), _Context(base, {}), salt)
+    waiting: deque[tuple[bytes, Path, _Context, Future[_Context]]] = deque()
+    # Quads come back in files, which costs this process less than the pool's pipe.
+    with TemporaryDirectory(dir=out.parent) as folder, parsing_pool(cores) as pool:
+        context = _convert(next(pieces), _Context(base, {}), salt, out)
+        paths = (Path(folder, str(number)) for number in count())
         while True:
             while len(waiting) < 2 * cores and (piece := next(pieces, None)) is not None:
-                waiting.append((piece, context, pool.submit(_parsed, piece, context, salt)))
-            file.write(quads)
+                path = next(paths)
+                waiting.append((piece, path, context, pool.submit(_convert, piece, context, salt, path)))
             if not waiting:
                 return context.prefixes
-            piece, assumed, result = waiting.popleft()
-            quads, context = result.result() if assumed == context else _parsed(piece, context, salt)
+            piece, path, assumed, result = waiting.popleft()
+            if assumed == context:
+                context = result.result()
+            else:
+                context = _convert(piece, context, salt, path := next(paths))
+            with path.open("rb") as quads, out.open("ab") as whole:
+                shutil.copyfileobj(quads, whole)
+            path.unlink()
 
 
 def _pieces(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -68,13 +79,13 @@ def _pieces(chunks: Iterable[bytes]) -> Iterator[bytes]:
     yield bytes(held)
 
 
-def _parsed(piece: bytes, context: _Context, salt: bytes) -> tuple[bytes, _Context]:
+def _convert(piece: bytes, context: _Context, salt: bytes, out: Path) -> _Context:
     head = "".join(f"@prefix {name}: <{iri}> .\n" for name, iri in context.prefixes.items()).encode()
     parser = pyoxigraph.parse(head + piece, pyoxigraph.RdfFormat.TRIG, base_iri=context.base)
     try:
-        quads = pyoxigraph.serialize(parser, format=pyoxigraph.RdfFormat.N_QUADS) or b""
+        pyoxigraph.serialize(parser, out, pyoxigraph.RdfFormat.N_QUADS)
     except SyntaxError as error:
         raise CannotSplit from error
     if b"_:" in piece:  # a label means one node in all pieces, and another in any other file
-        quads = _BLANK_NODE.sub(rb"\g<0>" + salt, quads)
-    return quads, _Context(parser.base_iri, parser.prefixes)
+        out.write_bytes(_BLANK_NODE.sub(rb"\g<0>" + salt, out.read_bytes()))
+    return _Context(parser.base_iri, parser.prefixes)
