@@ -39,6 +39,7 @@ _GRACE_SECONDS = 1.0  # a query that stops by itself gets this long to hand over
 _WATCH_SECONDS = 0.05
 _DUCKDB_SHARE = 0.5  # of a worker's memory; beyond it DuckDB spills to disk
 _BLOATED_SHARE = 0.75  # a worker that keeps this much would get the next query killed
+_CROWD_SECONDS = 1.0  # a busy client is between two queries now and then, and still counts
 RECURSION_LIMIT = 5000
 
 
@@ -67,7 +68,7 @@ def _serve(pipe: Connection, spill: Path, memory: int) -> None:
     snapshot: Snapshot | None = None
     with suppress(EOFError):
         while True:
-            version, job, argument = pipe.recv()
+            version, job, argument, crowd = pipe.recv()
             pipe.send(None)  # the receipt
             try:
                 if snapshot is None or snapshot.version != version:
@@ -76,6 +77,7 @@ def _serve(pipe: Connection, spill: Path, memory: int) -> None:
                     snapshot = None
                     db = Database(spill / str(os.getpid()), int(memory * _DUCKDB_SHARE))
                     snapshot = Snapshot(version, db)
+                snapshot.db.share_cores(crowd)
                 pipe.send(job(snapshot, argument))
             except OwlboundError as error:
                 pipe.send(error)
@@ -148,6 +150,7 @@ class Workers:
         self._idle: list[_Worker] = []  # the one used last is warmest, and goes first
         self._lock = threading.Lock()
         self.admitted = 0  # running or waiting
+        self._last_seen: dict[int, float] = {}  # when each number of queries was running
 
     def run(
         self, version: Version, job: Job[Argument, Outcome], argument: Argument, timeout: float
@@ -156,10 +159,19 @@ class Workers:
         with self._slot(timeout):
             waited = time.monotonic() - start
             given = replace(argument, waited=waited) if isinstance(argument, Request) else argument
-            reply = self._exchange((version, job, given), start + timeout + _GRACE_SECONDS, timeout)
+            reply = self._exchange(
+                (version, job, given, self._crowd()), start + timeout + _GRACE_SECONDS, timeout
+            )
         if isinstance(reply, Exception):
             raise reply
         return reply  # type: ignore[no-any-return]
+
+    def _crowd(self) -> int:
+        """The most queries that have lately run at once."""
+        now = time.monotonic()
+        with self._lock:
+            self._last_seen[min(self.admitted, self._most)] = now
+            return max(size for size, seen in self._last_seen.items() if now - seen < _CROWD_SECONDS)
 
     @contextmanager
     def _slot(self, timeout: float) -> Iterator[None]:

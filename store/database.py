@@ -21,6 +21,7 @@ Row = tuple[Any, ...]
 # The lines of a parameter, as a table.
 LINES = "SELECT unnest(string_split(?, chr(10))) AS text"
 RANKED = "SELECT row_number() OVER (ORDER BY text) AS place, text FROM ({})"
+_THREADS = "SELECT current_setting('threads')"
 AS_LINES = "FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER '\x01'"
 
 
@@ -75,6 +76,7 @@ class Database:
         self.connection.execute("SET enable_progress_bar = false")
         self._serial = count()
         self._scratch: list[str] = []
+        self._sharers = 1
 
     def beside(self) -> Database:
         """The same tables, for another thread."""
@@ -82,6 +84,13 @@ class Database:
         other.connection, other._scratch = self.connection.cursor(), []
         other.run(f"USE {self.value('SELECT current_database()')}")
         return other
+
+    def share_cores(self, among: int) -> None:
+        """Threads that wait for a core hold up their whole statement."""
+        if among != self._sharers:
+            self.run("RESET threads")
+            self.run(f"SET threads = {max(1, self.value(_THREADS) // among)}")
+            self._sharers = among
 
     def run(self, statement: str, parameters: Sequence[object] = ()) -> None:
         self.connection.execute(statement, parameters)

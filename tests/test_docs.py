@@ -16,8 +16,19 @@ from support.programs import program
 from support.server import CLINIC, COMMAND, PATIENCE, ROOT, owlbound, server
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# These install, test or measure the project, or need root or a container engine.
-NOT_RUN = ("make", ".venv/", "OWLBOUND_SEEDS=", "python", "pip", "docker", "export", "(umask", "cp deploy/")
+# These install, test or measure the project, or need root, a container engine or a cluster.
+NOT_RUN = (
+    "make",
+    ".venv/",
+    "OWLBOUND_SEEDS=",
+    "python",
+    "pip",
+    "docker",
+    "export",
+    "(umask",
+    "cp deploy/",
+    "owlbound materialise --engine spark",
+)
 TEXT = "\n".join(page.read_text() for page in PAGES)
 
 

@@ -27,7 +27,7 @@ def draw(path: Path, loads: Mapping[str, float], queries: Mapping[str, tuple[flo
     right.set_xticks(range(len(queries)), [name.lstrip("q0") for name in queries])
     right.set(title="Queries over HTTP", xlabel="query", ylabel="milliseconds")
     right.legend(frameon=False, loc="upper left")
-    right.margins(y=0.15)
+    right.set_ylim(top=6 * max(map(max, queries.values()), default=1))  # room for the legend
     right.set_visible(bool(queries))
     for axes in (left, right):
         axes.spines[["top", "right"]].set_visible(False)
