@@ -34,3 +34,16 @@ class Except:
 
 
 Path = str | Reverse | Sequence | Alternative | Repeat | Except
+
+
+def may_be_empty(path: Path) -> bool:
+    match path:
+        case Repeat(inner, operator):
+            return operator != "+" or may_be_empty(inner)
+        case Reverse(inner):
+            return may_be_empty(inner)
+        case Sequence(steps):
+            return all(map(may_be_empty, steps))
+        case Alternative(options):
+            return any(map(may_be_empty, options))
+    return False

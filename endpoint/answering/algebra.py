@@ -114,7 +114,9 @@ class Algebra:
                     inner, replace(place, graph=name, is_native=False, merged=None, bound_by={})
                 )
             case tree.Graph(name, inner):
-                inside = replace(place, graph=USER_GRAPH, is_correlated=True, merged=None, bound_by={})
+                inside = replace(
+                    place, graph=USER_GRAPH, names=(name,), is_correlated=True, merged=None, bound_by={}
+                )
                 rows = self.pattern(inner, inside)
                 return combined(lambda a: tree.Graph(name, a), [rows])
             case tree.Service(name):

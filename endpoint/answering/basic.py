@@ -21,6 +21,7 @@ from owlbound.reasoning.query.plain import match_plainly
 from owlbound.reasoning.query.scope import Options
 from owlbound.reasoning.relations import Relation
 from owlbound.store import graphs
+from owlbound.store.database import one_of
 
 # What a pattern is matched against. The bounds go by their graph's name.
 ENTAILED, UNENTAILED, USER_GRAPH = "entailed", "the default graph as asserted", "a graph of the user's"
@@ -39,6 +40,7 @@ class Place:
     is_correlated: bool = False  # inside EXISTS, where it cannot be evaluated alone
     is_native: bool = True  # whether Oxigraph's active graph is the same graph
     leads: bool = False  # whether all its rows are read, with nothing before it to narrow them
+    names: tuple[str, ...] = ()  # of the user's graphs that make up the active one, or a variable
     merged: str | None = None  # a SELECT of the triples of user graphs that Oxigraph would merge wrongly
     # Patterns that certainly bind a variable in every row that this one's rows will meet.
     bound_by: Mapping[str, Pattern] = field(default_factory=dict)
@@ -92,6 +94,8 @@ class BasicPatterns:
 
     def sides(self, basic: tree.Basic, place: Place) -> Sides[tree.Pattern]:
         if not basic.triples or (place.graph == USER_GRAPH and not place.merged):
+            if self._may_miss_empty_paths(basic, place):
+                return Sides(lambda: basic, lambda: basic, True, False)
             return Sides.exactly(lambda: basic)
         if place.graph == USER_GRAPH and (merged := place.merged):
             return Sides.exactly(lambda: self._plainly(self.question(basic, place), merged))
@@ -107,6 +111,22 @@ class BasicPatterns:
         return Sides(
             lower, cache(lambda: self._listed(basic, place, pattern, step.upper)), True, step.is_complete
         )
+
+    def _may_miss_empty_paths(self, basic: tree.Basic, place: Place) -> bool:
+        """Whether a user's graph that is asked lacks one of the pattern's ``resting_constants``."""
+        kb, constants = self._snapshot.kb, self.question(basic, place).resting_constants
+        if not constants:
+            return False
+        numbers = kb.terms.numbers([*constants, *place.names])
+        asked = one_of("g", (numbers[name] for name in place.names if name in numbers))
+
+        def is_missing(node: int) -> bool:
+            holding = f"SELECT g FROM quad WHERE (s = {node} OR o = {node})"
+            if any(map(walk.is_variable, place.names)):
+                return kb.db.exists(f"SELECT id FROM graph EXCEPT {holding}")
+            return not kb.db.exists(f"{holding} AND {asked}")
+
+        return any(is_missing(numbers.get(each, 0)) for each in constants)
 
     def look_ups(self, basic: tree.Basic) -> tree.Basic | None:
         return as_look_ups(self._snapshot.kb.summary, basic, self._tables.variable)

@@ -152,6 +152,7 @@ class Evaluation:
             distinct=query.form != "SELECT" and not has_blanks,
             is_native=self._is_stored(graph),
             leads=query.form != "ASK",
+            names=tuple(self._dataset.default) if self._dataset else (),
             merged=self._merged(graph),
         )
 

@@ -10,7 +10,7 @@ from functools import cached_property
 from owlbound.reasoning.budget import OutOfBudget
 from owlbound.reasoning.gap.consistency import check_consistency
 from owlbound.reasoning.knowledge import KnowledgeBase
-from owlbound.reasoning.paths import Path
+from owlbound.reasoning.paths import Path, may_be_empty
 from owlbound.reasoning.query.atoms import Edge
 from owlbound.reasoning.query.ladder import Step, at_stage, climb, in_order
 from owlbound.reasoning.query.parts import Conjunction, Listed
@@ -20,6 +20,8 @@ from owlbound.reasoning.query.scope import Options, Scope, is_variable
 from owlbound.reasoning.query.templates import TemplatePart
 from owlbound.reasoning.relations import Relation, bind, listed
 from owlbound.reasoning.summary import CHECKING
+from owlbound.reasoning.triples import VISIBLE
+from owlbound.store.database import union_all
 
 _MOST_AWAITED_TRIPLES = 30_000  # the model of more than these is left to the background
 
@@ -30,6 +32,12 @@ class Question:
     wanted: Sequence[str]  # the variables that the rest of the query uses
     distinct: bool  # whether it does not matter how often a row occurs
     existential: Collection[str] = ()  # the variables that may be unnamed, beside the blank nodes
+
+    @property
+    def resting_constants(self) -> set[str]:
+        """Those that a path of no steps joins to themselves. Oxigraph does so only for a node of the graph."""
+        ends = ((s, o) for s, path, o in self.triples if may_be_empty(path))
+        return {end for pair in ends for end in pair if end[0] not in "?_"}
 
     def renamed(self, scope: Scope) -> tuple[dict[str, str], list[Edge]]:
         """Each variable and blank node with its name in the scope, and the triples in those names."""
@@ -73,13 +81,19 @@ class Pattern:
 
     def _plan(self) -> None:
         planner, reading = Planner(self.scope), self._reading
-        self._rows: Conjunction | None = planner.plan(
-            reading, reading.existential | reading.inherent, self.columns
+        self._matches = None if self.question.distinct else planner.plan(reading, reading.inherent, None)
+        # A variable that the rest of the query drops still tells this pattern's rows apart.
+        named = (
+            name[1:]
+            for text, name in self._renamed.items()
+            if is_variable(text) and name not in reading.existential | reading.inherent
         )
-        self._matches: Conjunction | None = None
-        if not self.question.distinct:
+        kept = [name for name in named if self._matches and name in self._matches.variables]
+        self._rows: Conjunction | None = planner.plan(
+            reading, reading.existential | reading.inherent, list(dict.fromkeys([*self.columns, *kept]))
+        )
+        if self._matches:
             # Every match among named things counts; a row that has none is added once.
-            self._matches = planner.plan(reading, reading.inherent, None)
             may_add = any(
                 part.wants_domains and (part.is_open or not part.is_complete) for part in self._rows.parts
             )
@@ -101,7 +115,15 @@ class Pattern:
     @property
     def is_stored(self) -> bool:
         """Whether plain SPARQL over the stored lower graph finds just the rows of ``stored()``."""
-        return self._reading.is_verbatim and self._plans[0].is_stored
+        return self._reading.is_verbatim and self._plans[0].is_stored and self._rests_on_nodes
+
+    @cached_property
+    def _rests_on_nodes(self) -> bool:
+        triples = f"SELECT s, o FROM lower WHERE {VISIBLE} UNION ALL SELECT s, o FROM plain"
+        return all(
+            self.scope.db.exists(f"SELECT 1 FROM ({triples}) WHERE s = {node} OR o = {node}")
+            for node in map(self.scope.name, self.question.resting_constants)
+        )
 
     @property
     def is_in_upper_graph(self) -> bool:
@@ -160,15 +182,11 @@ class Pattern:
 
     def _together(self, steps: list[Step], stage: str) -> Step:
         def rows(sides: list[Relation]) -> Relation:
-            first = Relation(
-                f"SELECT {listed(self.columns)} FROM ({sides[0].sql})",
+            each = [sides[0], *(other.outside(sides[0]) for other in sides[1:])]
+            return Relation(
+                union_all(f"SELECT {listed(self.columns)} FROM ({part.sql})" for part in each),
                 self.columns,
                 sides[0].spelt.intersection(self.columns),
-            )
-            return (
-                first.with_sql(f"({first.sql}) UNION ALL ({sides[1].outside(first).sql})")
-                if len(sides) > 1
-                else first
             )
 
         return Step(

@@ -146,7 +146,7 @@ class Planner:
         may_stay = (
             unnamed.issuperset(atom[::2])
             and self._scope.unnamed_may_matter(None)
-            and _may_be_empty(atom.path)
+            and paths.may_be_empty(atom.path)
         )
         return may_stay or self._scope.unnamed_may_matter(keys_of_atoms(self._scope, [atom]))
 
@@ -214,16 +214,3 @@ class Planner:
             ):
                 branches.append((part, {predicate[1:]: number}))
         return facts if len(branches) == 1 else Disjunction(scope, facts.variables, branches)
-
-
-def _may_be_empty(path: paths.Path) -> bool:
-    match path:
-        case paths.Repeat(inner, operator):
-            return operator != "+" or _may_be_empty(inner)
-        case paths.Reverse(inner):
-            return _may_be_empty(inner)
-        case paths.Sequence(steps):
-            return all(map(_may_be_empty, steps))
-        case paths.Alternative(options):
-            return any(map(_may_be_empty, options))
-    return False

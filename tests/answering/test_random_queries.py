@@ -8,7 +8,7 @@ import pytest
 from owlbound.endpoint.answering import basic
 from support.kb import Endpoint, endpoint, without_index
 
-from .known import AXIOMS, NAMES, facts, keeps_promise, plain_rows
+from .known import AXIOMS, NAMES, facts, keeps_promise, plain_rows, stage_by_stage
 
 VARIABLES = ["?x", "?x", "?y", "?z"]
 
@@ -24,6 +24,8 @@ def random_query(rng):
         return f"{pick(VARIABLES)} {step} {pick([*VARIABLES, '?y', '[]', ':hub', pick(NAMES)])} ."
 
     def group(depth):
+        if not depth and rng.random() < 0.15:
+            return f"{{ {pick(VARIABLES)} :u [] }}"
         if not depth:
             return " ".join(triple() for _ in range(pick([1, 1, 2])))
         a, b, new = group(depth - 1), group(rng.randrange(depth)), f"?n{next(serial)}"
@@ -77,7 +79,11 @@ def test_every_promise_is_kept(seed, monkeypatch):
             query = random_query(rng)
             expected = plain_rows(certain, query.replace("GRAPH <urn:owlbound:lower>", ""))
             for answers in ("certain", "lower", "upper", "asserted"):
-                route, existential = rng.choice(list(routes)), rng.choice(["blank", "unselected", "none"])
+                route = rng.choice(list(routes))
+                existential = "blank" if ":u []" in query else rng.choice(["blank", "unselected", "none"])
                 reply = routes[route].ask(query, answers=answers, existential=existential)
                 story = f"seed {seed} {route} {answers} {existential}: {query} on {asserted}"
                 assert keeps_promise(reply, expected), f"{story} gave {reply}, not {expected}"
+            if query.startswith("SELECT"):
+                reply = stage_by_stage(indexed, query)
+                assert reply.guarantee != "exact" or keeps_promise(reply, expected), (seed, query, reply)

@@ -4,7 +4,6 @@ The way without an index is the one that HermiT and the naive chase check. OWLBO
 random ontologies are tried, and OWLBOUND_FIRST_SEED from where.
 """
 
-import json
 import os
 import re
 from collections import Counter
@@ -17,9 +16,9 @@ from horn import random_horn, random_paths
 
 from owlbound.endpoint.answering import basic, routing
 from owlbound.endpoint.answering.plans import Plans
-from owlbound.endpoint.answering.request import Request
-from owlbound.endpoint.page.outcome import outcome
-from support.kb import PREFIXES, Endpoint, Reply, endpoint, short, without_index
+from support.kb import Endpoint, Reply, endpoint, without_index
+
+from .known import stage_by_stage
 
 _FIRST = int(os.environ.get("OWLBOUND_FIRST_SEED", "0"))
 SEEDS = range(_FIRST, _FIRST + int(os.environ.get("OWLBOUND_SEEDS", "3")))
@@ -32,20 +31,13 @@ def afresh(snapshot):
     return Endpoint(other)
 
 
-def stage_by_stage(known, query):
-    """As the page and /bounds find them."""
-    body = json.loads(outcome(known.snapshot, Request(PREFIXES + query, timeout=_SECONDS)).body)
-    lines = (line for status, line in body["rows"] if status == "certain")
-    return Reply(sorted(" ".join(map(short, line.split("\t"))) for line in lines), body["guarantee"])
-
-
 def replies(known, query):
-    yield "stage by stage", stage_by_stage(known, query)
+    yield "stage by stage", stage_by_stage(known, query, timeout=_SECONDS)
     for attempt in ("new plan", "kept plan"):
         yield attempt, known.ask(query, timeout=_SECONDS)
     wrapped = f"SELECT * {{ {{ {query} }} FILTER (true) }}"
     yield "through Oxigraph", known.ask(wrapped, timeout=_SECONDS)
-    yield "through Oxigraph, stage by stage", stage_by_stage(known, wrapped)
+    yield "through Oxigraph, stage by stage", stage_by_stage(known, wrapped, timeout=_SECONDS)
 
 
 def counted(reply):
@@ -65,6 +57,12 @@ def assert_every_way_agrees(known, query, random, monkeypatch):
     for way, reply in replies(afresh(known.snapshot), query):
         if reply.guarantee == "exact":
             assert counted(reply) == counted(expected), (way, query)
+    where = query[query.index("{") :]
+    whole, size = (
+        known.ask(f"SELECT {what} {where}", timeout=_SECONDS) for what in ("*", "(COUNT(*) AS ?n)")
+    )
+    if whole.guarantee == size.guarantee == "exact":
+        assert counted(size) == {str(len(whole.rows)): 1}, query
 
 
 @pytest.mark.parametrize("select", ["SELECT ?x", "SELECT DISTINCT ?x"])
@@ -98,3 +96,33 @@ def test_random_sroiq_ontologies(seed, monkeypatch):
         texts = (draw().text for draw in (*[drawing.draw] * 4, drawing.draw_join))
         for query in (text for text in texts if text.startswith("SELECT")):
             assert_every_way_agrees(known, query, random, monkeypatch)
+
+
+@pytest.mark.parametrize(
+    ("query", "rows"),
+    [
+        ("SELECT (COUNT(*) AS ?n) { ?x :owns [] }", ["4"]),
+        ("SELECT ?town { ?x :in ?town ; :owns [] }", ["bath"] * 3 + ["york"]),
+        ("SELECT ?town (COUNT(*) AS ?n) { ?x :in ?town ; :owns [] } GROUP BY ?town", ["bath 3", "york 1"]),
+    ],
+)
+def test_a_variable_that_is_not_selected_still_tells_rows_apart(query, rows):
+    data = """:Owner rdfs:subClassOf [ owl:onProperty :owns ; owl:someValuesFrom :Dog ] .
+              :ann a :Owner ; :in :bath . :cy a :Owner ; :in :bath . :di a :Owner ; :in :york .
+              :bob a :Owner ; :in :bath ; :owns :rex ."""
+    with endpoint(data, indexed=True) as known:
+        for way, reply in replies(known, query):
+            assert reply == Reply(rows, "exact"), way
+
+
+@pytest.mark.parametrize("axioms", ["", ":q rdfs:subPropertyOf :p ."])
+def test_a_path_of_no_steps_needs_no_node_in_the_graph(axioms):
+    with endpoint(f"{axioms} :a :p :b . :g {{ :a :p :b }} :h {{ :b :p :c }}", indexed=True) as known:
+        for pattern in (":new :p* ?x", "?x :p? :new", ":new (:p*/:r?)+ ?x . :new :p* :new"):
+            for way, reply in replies(known, f"SELECT ?x {{ {pattern} }}"):
+                assert reply == Reply(["new"], "exact"), (way, pattern)
+        # Oxigraph matches these alone, and lacks the row.
+        assert known.ask("SELECT ?x { :new :p* ?x }", answers="asserted").guarantee == "sound"
+        for rest in ("{ GRAPH :h { :a :p* ?x } }", "{ GRAPH ?g { :a :p* ?x } }", "FROM :h { :a :p* ?x }"):
+            assert known.ask(f"SELECT ?x {rest}").guarantee == "sound"
+            assert "b" in known.exactly(f"SELECT ?x {rest.replace(':a', ':b')}")
