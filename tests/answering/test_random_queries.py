@@ -45,7 +45,7 @@ def random_query(rng):
                 f"{{ SELECT ?x {{ {a} }} ORDER BY ?x LIMIT 2 }} {b}",
                 f"{{ SELECT ?x (COUNT(*) AS {new}) {{ {a} }} GROUP BY ?x }} FILTER({new} = 1)",
                 f"{a} GRAPH <urn:owlbound:lower> {{ {triple()} }}",
-                f"{a} {{ {pick(NAMES)} (:r|:q)* ?y }}",
+                f"{a} {{ {pick(NAMES[:3])} (:r|:q)* ?y }}",  # plain SPARQL gives a start no second name
                 f"{a} FILTER NOT EXISTS {{ {triple()} {{ {triple()} }} UNION {{ {triple()} }} }}",
                 f"VALUES ?x {{ :a :b :c }} {a}",
             ]

@@ -126,3 +126,11 @@ def test_a_path_of_no_steps_needs_no_node_in_the_graph(axioms):
         for rest in ("{ GRAPH :h { :a :p* ?x } }", "{ GRAPH ?g { :a :p* ?x } }", "FROM :h { :a :p* ?x }"):
             assert known.ask(f"SELECT ?x {rest}").guarantee == "sound"
             assert "b" in known.exactly(f"SELECT ?x {rest.replace(':a', ':b')}")
+
+
+@pytest.mark.parametrize(("existential", "rows"), [("blank", ["d", "e"]), ("none", ["e"])])
+@pytest.mark.parametrize("pattern", [":e :p* ?x", "?x :p? :e"])
+def test_a_path_of_no_steps_and_equal_names(pattern, existential, rows):
+    with endpoint(":d owl:sameAs :e . :a :p :b .", indexed=True) as known:
+        for route in (known, afresh(without_index(known.snapshot))):
+            assert route.ask(f"SELECT ?x {{ {pattern} }}", existential=existential) == Reply(rows, "exact")
