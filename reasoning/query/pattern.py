@@ -35,7 +35,7 @@ class Question:
 
     @property
     def resting_constants(self) -> set[str]:
-        """Those that a path of no steps joins to themselves. Oxigraph does so only for a node of the graph."""
+        """Those that a path of no steps joins to themselves, which Oxigraph does only inside the graph."""
         ends = ((s, o) for s, path, o in self.triples if may_be_empty(path))
         return {end for pair in ends for end in pair if end[0] not in "?_"}
 
