@@ -8,6 +8,8 @@ from pathlib import Path
 from support.kb import NAMESPACES
 
 _LIGHT_JVM = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xmx512m", "-XX:-UsePerfData"]
+# A full heap can strike the thread that replies. With this the JVM itself writes the last line.
+_LIGHT_JVM.append("-XX:+ExitOnOutOfMemoryError")
 _PREFIXES = " ".join(f"Prefix({prefix}:=<{NAMESPACES[prefix]}>)" for prefix in ("", "owl", "xsd", "rdfs"))
 _VERDICTS = {"consistent": True, "inconsistent": False, "late": None, "stuck": None}
 # Thrown from inside HermiT on valid input. Anything else means that the request was wrong.
