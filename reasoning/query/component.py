@@ -74,8 +74,7 @@ class Component(Part):
         """Constants that are not in the knowledge base, if the ontology says something of everything."""
         if not (
             self._has_expressions
-            or -THING in self.keys
-            or SAME in self.keys
+            or {SAME, -THING} & self.keys - self._by_exception
             or overlap(self.keys, self.scope.upper.universal_keys)
         ):
             return []
@@ -135,7 +134,7 @@ class Component(Part):
 
     def prepare(self, domains: Domains) -> None:
         for name in self.variables:
-            if domain := domains(name):
+            if name not in self.scope.predicate_columns and (domain := domains(name)):
                 self._domains[name] = f"""SELECT DISTINCT coalesce(rep, value, x) AS x FROM ({domain})
                                           LEFT JOIN lower_alias ON name = x LEFT JOIN twin ON literal = x"""
 

@@ -42,7 +42,8 @@ class NamedPathPart(Part):
 
     def prepare(self, domains: Domains) -> None:
         if all(map(is_variable, self._ends)):
-            self._domains = {name: domain for name in self.variables if (domain := domains(name))}
+            nodes = (name for name in self.variables if name not in self.scope.predicate_columns)
+            self._domains = {name: domain for name in nodes if (domain := domains(name))}
         for part, _ in self._edges:
             part.prepare(no_domains)
 

@@ -64,6 +64,9 @@ class Pattern:
         self.scope = scope = Scope(kb, options)
         self.question, self._outer = question, domains or {}
         renamed, edges = question.renamed(scope)
+        questions = question, *(outer.question for outer in self._outer.values())
+        predicates = {path for each in questions for _, path, _ in each.triples}
+        scope.predicate_columns = {name[1:] for text, name in renamed.items() if text in predicates}
         blank = [name for text, name in renamed.items() if not is_variable(text)]
         self._reading = read(scope, edges, blank, [*blank, *(renamed[text] for text in question.existential)])
         self._renamed = renamed

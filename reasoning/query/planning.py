@@ -171,7 +171,8 @@ class Planner:
             )
         if isinstance(path, paths.Except):
             part = self._any_predicate(subject, scope.variable(), object_, path)
-            return Conjunction(scope, [part], [name[1:] for name in variables_of(edge)], distinct=True)
+            # As in Oxigraph, each triple counts unless both ends are given.
+            return part if variables_of(edge) else Conjunction(scope, [part], [], distinct=True)
         edges = [self._edges(step) for step in dict.fromkeys(steps_of(path))]
         is_stored = not any(isinstance(step, str) and tested_class(step) for step in steps_of(path))
         return NamedPathPart(scope, subject, path, object_, edges, is_stored)

@@ -52,6 +52,8 @@ class Scope:
         self.notes: list[dict[str, object]] = []  # what the rungs did, for people to read
         self.uses_settled = options.check
         self.shown_as: dict[str, str] = {}
+        # Their values need not be nodes of the graph, so the search for a path must not start from them.
+        self.predicate_columns: set[str] = set()
         self._expected: set[str] = set()
         self._names: dict[str, int] = {}
         self._values: dict[str, int] = {}

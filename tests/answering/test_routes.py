@@ -134,3 +134,12 @@ def test_a_path_of_no_steps_and_equal_names(pattern, existential, rows):
     with endpoint(":d owl:sameAs :e . :a :p :b .", indexed=True) as known:
         for route in (known, afresh(without_index(known.snapshot))):
             assert route.ask(f"SELECT ?x {{ {pattern} }}", existential=existential) == Reply(rows, "exact")
+
+
+@pytest.mark.parametrize("existential", ["blank", "none"])
+def test_a_path_of_no_steps_does_not_start_at_a_mere_predicate(existential):
+    with endpoint(":a :p :b ; :r :b . :p rdfs:label 'p' .", indexed=True) as known:
+        for route in (known, afresh(without_index(known.snapshot))):
+            joined = route.exactly("SELECT ?q { :a ?p :b . ?p :r* ?q }", existential=existential)
+            optional = "SELECT ?q { :a ?p :b OPTIONAL { ?p :r* ?q } }"
+            assert (joined, route.exactly(optional, existential=existential)) == (["p"], ["-", "p"])
