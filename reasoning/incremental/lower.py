@@ -53,7 +53,9 @@ class Lower:
         """The view ``asserted`` has the change already, and ``lower`` not yet."""
         self.graph.load(self.rename(node) for node in nodes_of(inserted | deleted))
         if deleted:
-            self._check_equalities(self.engine.delete(self._facts(deleted), self._given))
+            doubted = self.engine.delete(self._facts(deleted), self._beyond_doubt)
+            self._check_equalities(doubted)
+            self.engine.insert(self._given(set(filter(self._is_shared, doubted))))
         new = self._facts(inserted)
         self.engine.insert(new | self._range_facts(new))
         self._update_kinds()
@@ -68,6 +70,14 @@ class Lower:
     @cached_property
     def _stated(self) -> set[Fact]:
         return {self.renamed(fact[:3]) for fact in self._theory.facts}
+
+    def _is_shared(self, fact: Fact) -> bool:
+        """Whether it stands for a fact under each of several names."""
+        return key_of(fact) != -THING and not self.names.keys().isdisjoint(nodes_of([fact]))
+
+    def _beyond_doubt(self, facts: set[Fact]) -> set[Fact]:
+        """What is given under one name may have been, under another, the reason why the two are equal."""
+        return self._given({fact for fact in facts if not self._is_shared(fact)})
 
     def _given(self, facts: set[Fact]) -> set[Fact]:
         """A class above an asserted one counts too, which keeps a deletion from spreading through hubs."""

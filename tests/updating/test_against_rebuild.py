@@ -45,8 +45,8 @@ def random_axiom(rng):
     )
 
 
-def random_fact(rng):
-    x, y = (f":{rng.choice('abcdef')}" for _ in range(2))
+def random_fact(rng, names="abcdef"):
+    x, y = (f":{rng.choice(names)}" for _ in range(2))
     triple = rng.choices(
         [
             f"{x} a :{rng.choice('ABCDEABCDEFG')}",
@@ -92,6 +92,35 @@ def test_updates_equal_a_rebuild(seed):
                 compare(store, " ".join([*axioms, *sorted(facts)]), f"seed {seed}: {axioms} {history}")
 
 
+def equating_axiom(rng):
+    a, b = (f":{name}" for name in rng.sample("ABC", 2))
+    p = f":{rng.choice('pq')}"
+    return rng.choice(
+        [
+            f"{p} a owl:FunctionalProperty",
+            f"{p} a owl:InverseFunctionalProperty",
+            f"{a} rdfs:subClassOf [ owl:onProperty {p} ; owl:maxQualifiedCardinality 1 ; owl:onClass {b} ]",
+            f"{a} rdfs:subClassOf [ owl:onProperty {p} ; owl:allValuesFrom {b} ]",
+            f"{a} rdfs:subClassOf [ owl:oneOf ( :a ) ]",
+            f"{a} owl:hasKey ( {rng.choice([p, ':age'])} )",
+        ]
+    )
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_deletions_among_equal_individuals_equal_a_rebuild(seed):
+    rng = random.Random(seed)
+    axioms = [f"{draw(rng)} ." for draw in [equating_axiom] * rng.randint(1, 3) + [random_axiom] * 2]
+    facts = {random_fact(rng, "abcd") for _ in range(12)}
+    with writable(" ".join([*axioms, *sorted(facts)])) as store:
+        for gone in rng.sample(sorted(facts), 4):
+            patched = store.patched
+            store.update(f"DELETE DATA {{ {gone} }}")
+            facts.remove(gone)
+            if store.patched > patched:
+                compare(store, " ".join([*axioms, *sorted(facts)]), f"seed {seed}: {axioms} {facts} {gone}")
+
+
 def compare(store, text, context):
     with writable(text) as rebuilt, rebuilt.endpoint() as expected, store.endpoint() as found:
         for query in QUERIES:
@@ -135,4 +164,32 @@ def test_facts_that_only_support_each_other_go_together():
         assert before.exactly("SELECT ?x { ?x a :A }") == ["a", "b", "c"]
         store.update("DELETE DATA { :c a :A }")
         assert store.exactly("SELECT ?x { ?x a :A }") == []
+        assert store.rebuilt == 0
+
+
+@pytest.mark.parametrize(
+    ("axioms", "kept", "cause"),
+    [
+        (":p a owl:FunctionalProperty .", ":x :p :a .", ":x :p :b ."),
+        (":p a owl:InverseFunctionalProperty .", ":a :p :x .", ":b :p :x ."),
+        (":p a owl:FunctionalProperty . :s rdfs:subPropertyOf :p .", ":x :p :a .", ":x :s :b ."),
+        (":N rdfs:subClassOf [ owl:oneOf ( :a ) ] .", ":a a :N .", ":b a :N ."),
+        (":K owl:hasKey ( :id ) .", ":a a :K ; :id 1 . :b a :K .", ":b :id 1 ."),
+        (":K owl:hasKey ( :id ) .", ":a a :K ; :id 1 . :b :id 1 .", ":b a :K ."),
+    ],
+)
+def test_an_equality_goes_with_its_cause_though_the_other_name_has_the_same_fact(axioms, kept, cause):
+    with writable(f"{axioms} {kept} {cause} :a a :A . :b a :B .") as store:
+        assert store.exactly("SELECT ?x { ?x a :A }") == ["a", "b"]
+        store.update(f"DELETE DATA {{ {cause} }}")
+        assert store.exactly("SELECT ?x { ?x a :A }") == ["a"]
+
+
+def test_a_fact_stays_while_another_name_has_it():
+    data = ":A rdfs:subClassOf :B . :f a owl:FunctionalProperty . :a owl:sameAs :b ; a :A . :b a :A ."
+    with writable(data) as store:
+        store.update("DELETE DATA { :a a :A }")
+        assert store.exactly("SELECT ?x { ?x a :A , :B }") == ["a", "b"]
+        store.update("DELETE DATA { :b a :A }")
+        assert store.exactly("SELECT ?x { ?x a :B }") == []
         assert store.rebuilt == 0
