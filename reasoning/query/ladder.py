@@ -164,7 +164,7 @@ def climb(scope: Scope, plan: Conjunction, reading: Reading) -> list[Step]:
             state.steps.append(_step(scope, plan, MATERIALISED, started, Counter()))
     for rung in RUNGS:
         for stage, share, work in rung(state):
-            if state.steps and (state.steps[-1].have_met or not options.check_deadline.left):
+            if state.steps and (_is_last(state.steps[-1], stage) or not options.check_deadline.left):
                 return state.steps
             started, before = time.perf_counter(), scope.checker.counts.copy()
             try:
@@ -179,6 +179,11 @@ def climb(scope: Scope, plan: Conjunction, reading: Reading) -> list[Step]:
                     raise
                 return state.steps
     return state.steps
+
+
+def _is_last(step: Step, next_stage: str) -> bool:
+    """Only a rewriting finds rows that are no candidates."""
+    return step.is_exact if next_stage == REWRITING else step.have_met
 
 
 def _step(scope: Scope, plan: Part, stage: str, started: float, work: Counter[str]) -> Step:

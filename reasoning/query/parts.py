@@ -83,7 +83,9 @@ class Conjunction(Part):
             part = min(waiting, key=lambda part: len(set(part.variables) - known))
             waiting.remove(part)
             part.prepare(self._domains(tuple(ready), domains))
-            ready.append(part)
+            # With no upper bound, a rewriting may yet find rows beyond an open part's ``upper()``.
+            if self.scope.upper.structures or not part.is_open:
+                ready.append(part)
 
     def _domains(self, ready: Sequence[Part], outer: Domains) -> Domains:
         def domain(variable: str) -> str | None:

@@ -1,0 +1,107 @@
+"""Large data meets limits that change the method or weaken the guarantee. Here small data meets them.
+
+The answers without them are those that HermiT and the naive chase check. OWLBOUND_SEEDS sets how many
+random ontologies are tried, and OWLBOUND_FIRST_SEED from where.
+"""
+
+from random import Random
+
+import pytest
+from gap import random_questions, random_sroiq, syntax
+from horn import random_horn, random_paths
+
+from owlbound.reasoning.budget import Deadline
+from owlbound.reasoning.gap.checker import Checker
+from owlbound.reasoning.gap.consistency import check_consistency
+from support.kb import endpoint
+
+from .known import keeps_promise, stage_by_stage
+from .test_routes import SEEDS
+
+_SECONDS = 3
+NO_UPPER_BOUND = {"bounds.upper._GROWTH": 0, "bounds.upper._LEAST_ROOM": 0}
+LIMITS = [
+    NO_UPPER_BOUND,
+    {"bounds.upper._GROWTH": 1, "bounds.upper._LEAST_ROOM": 0},
+    {"bounds.upper._CHASE_ROUNDS": 6},
+    {"bounds.chase._WORTH_HASTE": 0},
+    {"bounds.witnesses._MOST_COPIES": 1},
+    {"bounds.choices._LONGEST_CONTRAPOSED": 1},
+    {"bounds.fixpoint._ROUNDS_BEFORE_TAIL": 2},
+    {"bounds.adopting._ROOM": 10},
+    {"materialise._LEAST_SATURATION": 0, "materialise._SATURATION_PER_FORM": 0},
+    {"materialise._LEAST_SATURATION": 0, "materialise._SATURATION_PER_FORM": 5},
+    {"horn.search._SQL_STEPS": 1},
+    {"horn.search._SQL_STEPS": 1, "horn.search._FEW_ORIGINS": 0},
+    {"horn.rewriting._MOST_STEPS": 10},
+    {"gap.boundary._OPENED_AT_ONCE": 0},
+    {"gap.candidates._WORTH_GENERALISING": 0},
+    {"gap.cycles._MATCHES_PER_ROUND": 1},
+    {"gap.fragment._MOST_NODES": 6},
+    {"gap.fragment._MOST_WITNESSES_AT_ONCE": 1},
+    {"gap.repairs._SPARE_MEMBERS": 0},
+    {"query.pattern._MOST_AWAITED_TRIPLES": 0},
+    {"query.enumerated._MOST_INSTANCES": 1},
+    {"query.templates._MOST_CANDIDATES": 3},
+    {"relations._MOST_JOINED_AT_ONCE": 0},
+]
+
+
+def lower(monkeypatch, *limits):
+    for each in limits:
+        for name, value in each.items():
+            monkeypatch.setattr(f"owlbound.reasoning.{name}", value)
+
+
+def consistency_of(known):
+    kb = known.snapshot.kb
+    check_consistency(kb.helper(Checker), Deadline(_SECONDS), True)
+    return kb.consistency
+
+
+def assert_promises_hold(text, queries, random, monkeypatch):
+    with endpoint(text) as known:
+        consistency = consistency_of(known)
+        asked = queries if consistency == "consistent" else ()
+        expected = {query: known.ask(query, timeout=_SECONDS) for query in asked}
+    limits = random.sample(LIMITS, 6) + [NO_UPPER_BOUND] * (random.random() < 0.2)
+    lower(monkeypatch, *limits)
+    with endpoint(text) as known:
+        for query, certain in expected.items():
+            if certain.guarantee == "exact":
+                for answers in (random.choice(("lower", "upper")), "certain"):
+                    reply = known.ask(query, answers=answers, timeout=_SECONDS)
+                    assert keeps_promise(reply, certain.rows), f"{query} {answers} {limits} {reply} {certain}"
+        assert {consistency, consistency_of(known)} != {"consistent", "inconsistent"}, limits
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_horn_ontologies(seed, monkeypatch):
+    random = Random(seed)
+    text = random_horn.turtle(random_horn.ontology(random))
+    roles = [way + name for name in random_horn.PROPERTIES for way in ("", "^")]
+    assert_promises_hold(
+        text, [random_paths.query(random, roles).text for _ in range(6)], random, monkeypatch
+    )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_sroiq_ontologies(seed, monkeypatch):
+    knowledge = random_sroiq.RandomKnowledge(random := Random(seed))
+    drawing = random_questions.RandomQuestions(random, knowledge)
+    queries = [draw().text for draw in (*[drawing.draw] * 4, drawing.draw_join)]
+    text = "\n".join(map(syntax.turtle, knowledge.declarations + knowledge.axioms))
+    assert_promises_hold(text, queries, random, monkeypatch)
+
+
+@pytest.mark.parametrize("rest", [":q []", "?other [ a :C ]"])
+def test_with_no_upper_bound_one_rewriting_does_not_narrow_another(rest, monkeypatch):
+    lower(monkeypatch, NO_UPPER_BOUND)
+    data = """:A rdfs:subClassOf [ owl:onProperty :p ; owl:someValuesFrom :B ] ,
+                  [ owl:onProperty :q ; owl:someValuesFrom :C ] .
+              :a a :A . :b :p :c ; :q :c . :c a :C ."""
+    query = f"SELECT DISTINCT ?x {{ ?x :p [] ; {rest} }}"
+    with endpoint(data) as known:
+        assert not known.summary.upper.structures
+        assert known.exactly(query) == ["a", "b"]
+        assert stage_by_stage(known, query) == known.ask(query)
