@@ -51,3 +51,17 @@ def test_a_count_covers_a_union_of_ranges_that_overlap():
     limit = turtle(("SubClassOf", ":C", ("DataMaxCardinality", 1, ":d", union)))
     with endpoint(f"{limit} :a a :C ; :d 1, 2 .") as known:
         assert known.summary.consistency == "inconsistent"
+
+
+def test_a_value_in_both_halves_of_a_union_counts_once():
+    """HermiT finds this inconsistent, though it does not with the first half, which is the same range."""
+    union = ("DataUnionOf", ("Above", 1), ("DataOneOf", 2))
+    axioms = [
+        ("DataPropertyRange", ":d", ("DataOneOf", 0, 1, 2)),
+        ("SubClassOf", ":C", ("DataMaxCardinality", 1, ":d", union)),
+        ("SubClassOf", ("ObjectUnionOf", ("DataHasValue", ":d", 1), ":D"), ":C"),
+        ("ClassAssertion", ("DataMinCardinality", 3, ":d"), ":a"),
+    ]
+    with endpoint(" ".join(map(turtle, axioms))) as known:
+        assert known.exactly("SELECT ?x { ?x a :C }") == ["a"]
+        assert known.snapshot.kb.consistency == "consistent"

@@ -13,12 +13,10 @@ import org.semanticweb.HermiT.Reasoner;
 import org.semanticweb.owlapi.apibinding.OWLManager;
 import org.semanticweb.owlapi.io.StringDocumentSource;
 import org.semanticweb.owlapi.model.OWLOntology;
-import org.semanticweb.owlapi.model.OWLOntologyManager;
 import org.semanticweb.owlapi.reasoner.TimeOutException;
 
 /** Reads one ontology a line, in functional syntax, and writes one line on its consistency. */
 class Consistency {
-    private static final OWLOntologyManager MANAGER = OWLManager.createOWLOntologyManager();
     private static final long GRACE_MILLISECONDS = 10_000;
 
     public static void main(String[] arguments) throws Exception {
@@ -42,7 +40,8 @@ class Consistency {
     }
 
     private static String decide(String text, long limit) throws Exception {
-        OWLOntology ontology = MANAGER.createOntology();
+        // A manager keeps every reasoner as a listener, so none is used twice.
+        OWLOntology ontology = OWLManager.createOWLOntologyManager().createOntology();
         try {
             new OWLFunctionalSyntaxOWLParser().parse(new StringDocumentSource(text), ontology);
             Configuration configuration = new Configuration();
@@ -50,8 +49,6 @@ class Consistency {
             return new Reasoner(configuration, ontology).isConsistent() ? "consistent" : "inconsistent";
         } catch (TimeOutException late) {
             return "late";
-        } finally {
-            MANAGER.removeOntology(ontology);
         }
     }
 }
