@@ -65,3 +65,16 @@ def test_a_value_in_both_halves_of_a_union_counts_once():
     with endpoint(" ".join(map(turtle, axioms))) as known:
         assert known.exactly("SELECT ?x { ?x a :C }") == ["a"]
         assert known.snapshot.kb.consistency == "consistent"
+
+
+def test_a_least_count_covers_a_union_of_ranges_that_overlap():
+    """HermiT misses this, though it does not if the same range is written without a union."""
+    union = ("DataUnionOf", ("DataOneOf", 0, 1), ("Above", 0))
+    axioms = [
+        ("DataPropertyRange", ":d", ("DataOneOf", 0, 1, 2)),
+        ("SubClassOf", ("DataMinCardinality", 2, ":d", union), ":D"),
+        ("SubClassOf", ":C", ("DataMinCardinality", 3, ":d")),
+        ("ClassAssertion", ":C", ":a"),
+    ]
+    with endpoint(" ".join(map(turtle, axioms))) as known:
+        assert known.exactly("SELECT ?x { ?x a :D }") == ["a"]
