@@ -74,7 +74,7 @@ class Component(Part):
         """Constants that are not in the knowledge base, if the ontology says something of everything."""
         if not (
             self._has_expressions
-            or {SAME, -THING} & self.keys - self._by_exception
+            or self._names_tautologies
             or overlap(self.keys, self.scope.upper.universal_keys)
         ):
             return []
@@ -111,10 +111,15 @@ class Component(Part):
     def is_stored(self) -> bool:
         summary = self.scope.summary
         steps = [step for path in self._paths for step in steps_of(path) if isinstance(step, str)]
-        special = any(map(tested_class, steps)) or {SAME, -THING} & self.keys - self._by_exception
+        special = any(map(tested_class, steps)) or self._names_tautologies
         literals = any(text[0] == '"' for atom in self.atoms for text in individuals_of(atom))
         by_value = overlap(self.keys, summary.twin_keys) or (literals and summary.has_axioms)
         return not (special or by_value or self._has_expressions or summary.aliased_keys)
+
+    @property
+    def _names_tautologies(self) -> bool:
+        """Whether it asks for owl:sameAs or owl:Thing by name, which hold of everything."""
+        return not {SAME, -THING}.isdisjoint(self.keys - self._by_exception)
 
     @cached_property
     def _by_exception(self) -> frozenset[int]:

@@ -41,12 +41,16 @@ def facts(seed):
         asserted.add((":d", "owl:sameAs", ":e"))
         same = dict.fromkeys((":d", ":e"), (":d", ":e"))
         certain = {(x, p, y) for s, p, o in certain for x in same.get(s, [s]) for y in same.get(o, [o])}
-    return ("".join(f"{s} {p} {o} . " for s, p, o in sorted(each)) for each in (asserted, certain))
+    return turtle(asserted), turtle(certain)
 
 
-def plain_rows(turtle, query):
+def turtle(triples):
+    return "".join(f"{s} {p} {o} . " for s, p, o in sorted(triples))
+
+
+def plain_rows(text, query):
     store = ox.Store()
-    store.load(PREFIXES + turtle, ox.RdfFormat.TURTLE)
+    store.load(PREFIXES + text, ox.RdfFormat.TURTLE)
     found = store.query(PREFIXES + query)
     if isinstance(found, ox.QueryBoolean):
         return [""] * bool(found)

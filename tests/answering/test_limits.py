@@ -7,16 +7,14 @@ random ontologies are tried, and OWLBOUND_FIRST_SEED from where.
 from random import Random
 
 import pytest
-from gap import random_questions, random_sroiq, syntax
-from horn import random_horn, random_paths
 
 from owlbound.reasoning.budget import Deadline
 from owlbound.reasoning.gap.checker import Checker
 from owlbound.reasoning.gap.consistency import check_consistency
 from support.kb import endpoint
 
+from .drawing import SEEDS, horn_case, sroiq_case
 from .known import keeps_promise, stage_by_stage
-from .test_routes import SEEDS
 
 _SECONDS = 3
 NO_UPPER_BOUND = {"bounds.upper._GROWTH": 0, "bounds.upper._LEAST_ROOM": 0}
@@ -77,21 +75,14 @@ def assert_promises_hold(text, queries, random, monkeypatch):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_horn_ontologies(seed, monkeypatch):
-    random = Random(seed)
-    text = random_horn.turtle(random_horn.ontology(random))
-    roles = [way + name for name in random_horn.PROPERTIES for way in ("", "^")]
-    assert_promises_hold(
-        text, [random_paths.query(random, roles).text for _ in range(6)], random, monkeypatch
-    )
+    text, queries = horn_case(random := Random(seed), queries=6)
+    assert_promises_hold(text, list(queries), random, monkeypatch)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_sroiq_ontologies(seed, monkeypatch):
-    knowledge = random_sroiq.RandomKnowledge(random := Random(seed))
-    drawing = random_questions.RandomQuestions(random, knowledge)
-    queries = [draw().text for draw in (*[drawing.draw] * 4, drawing.draw_join)]
-    text = "\n".join(map(syntax.turtle, knowledge.declarations + knowledge.axioms))
-    assert_promises_hold(text, queries, random, monkeypatch)
+    text, queries = sroiq_case(random := Random(seed))
+    assert_promises_hold(text, list(queries), random, monkeypatch)
 
 
 @pytest.mark.parametrize("rest", [":q []", "?other [ a :C ]"])

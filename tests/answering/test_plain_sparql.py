@@ -10,12 +10,12 @@ from random import Random
 import pyoxigraph as ox
 import pytest
 
-from owlbound.endpoint.answering import basic, routing
 from owlbound.endpoint.answering.evaluation import answer
 from owlbound.endpoint.answering.request import Request
 from support.kb import PREFIXES, endpoint, without_index
 
-from .test_routes import SEEDS, afresh
+from .drawing import SEEDS, afresh, choose_ways
+from .known import turtle
 
 NAMES = [":a", ":b", ":c"]
 NODES = [*NAMES, ":d", "_:n"]
@@ -70,10 +70,6 @@ def bag(solutions):
     return Counter(tuple(re.sub("^_:.*", "_", str(term)) for term in row) for row in solutions)
 
 
-def turtle(facts):
-    return "".join(f"{s} {p} {o} . " for s, p, o in sorted(facts))
-
-
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_patterns_and_paths(seed, monkeypatch):
     random = Random(seed)
@@ -87,8 +83,7 @@ def test_random_patterns_and_paths(seed, monkeypatch):
         for query in (random_query(random) for _ in range(20)):
             expected = bag(plain.query(PREFIXES + query))
             for snapshot in (known.snapshot, without_index(known.snapshot)):
-                monkeypatch.setattr(basic, "_FEW_ROWS", random.choice((-1, 2000)))
-                monkeypatch.setattr(routing, "_FIXED_COST", random.choice((-1e9, 1e9)))
+                choose_ways(random, monkeypatch, few_rows=(-1, 2000))
                 syntax = random.choice(FORMATS)
                 request = Request(PREFIXES + query, table_format=syntax.media_type.partition(";")[0])
                 found = answer(afresh(snapshot).snapshot, request)

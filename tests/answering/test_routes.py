@@ -4,31 +4,19 @@ The way without an index is the one that HermiT and the naive chase check. OWLBO
 random ontologies are tried, and OWLBOUND_FIRST_SEED from where.
 """
 
-import os
 import re
 from collections import Counter
-from copy import copy
 from random import Random
 
 import pytest
-from gap import random_questions, random_sroiq, syntax
-from horn import random_horn, random_paths
 
-from owlbound.endpoint.answering import basic, routing
-from owlbound.endpoint.answering.plans import Plans
-from support.kb import Endpoint, Reply, endpoint, without_index
+from owlbound.endpoint.answering import basic
+from support.kb import Reply, endpoint, without_index
 
+from .drawing import SEEDS, afresh, choose_ways, horn_case, sroiq_case
 from .known import stage_by_stage
 
-_FIRST = int(os.environ.get("OWLBOUND_FIRST_SEED", "0"))
-SEEDS = range(_FIRST, _FIRST + int(os.environ.get("OWLBOUND_SEEDS", "3")))
 _SECONDS = 3
-
-
-def afresh(snapshot):
-    other = copy(snapshot)
-    other.plans = Plans()
-    return Endpoint(other)
 
 
 def replies(known, query):
@@ -51,9 +39,7 @@ def assert_every_way_agrees(known, query, random, monkeypatch):
     expected = afresh(without_index(known.snapshot)).ask(query, timeout=_SECONDS)
     if expected.guarantee != "exact":
         return
-    # Small data is made to take the ways of large data.
-    monkeypatch.setattr(basic, "_FEW_ROWS", random.choice((-1, -1, 2000)))
-    monkeypatch.setattr(routing, "_FIXED_COST", random.choice((-1e9, 1e9)))
+    choose_ways(random, monkeypatch, few_rows=(-1, -1, 2000))
     for way, reply in replies(afresh(known.snapshot), query):
         if reply.guarantee == "exact":
             assert counted(reply) == counted(expected), (way, query)
@@ -80,20 +66,16 @@ def test_rows_that_the_index_lacks_are_kept(select, pattern, few_rows, monkeypat
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_horn_ontologies(seed, monkeypatch):
     random = Random(seed)
-    roles = [way + name for name in random_horn.PROPERTIES for way in ("", "^")]
-    with endpoint(random_horn.turtle(random_horn.ontology(random)), indexed=True) as known:
-        texts = (random_paths.query(random, roles).text for _ in range(5))
+    ontology, texts = horn_case(random, queries=5)
+    with endpoint(ontology, indexed=True) as known:
         for query in (text for text in texts if text.startswith("SELECT")):
             assert_every_way_agrees(known, query, random, monkeypatch)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_sroiq_ontologies(seed, monkeypatch):
-    knowledge = random_sroiq.RandomKnowledge(random := Random(seed))
-    drawing = random_questions.RandomQuestions(random, knowledge)
-    text = "\n".join(map(syntax.turtle, knowledge.declarations + knowledge.axioms))
-    with endpoint(text, indexed=True) as known:
-        texts = (draw().text for draw in (*[drawing.draw] * 4, drawing.draw_join))
+    ontology, texts = sroiq_case(random := Random(seed))
+    with endpoint(ontology, indexed=True) as known:
         for query in (text for text in texts if text.startswith("SELECT")):
             assert_every_way_agrees(known, query, random, monkeypatch)
 

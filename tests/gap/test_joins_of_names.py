@@ -7,13 +7,12 @@ OWLBOUND_SEEDS sets the number of random ontologies, and OWLBOUND_FIRST_SEED fro
 from random import Random
 
 import pytest
+from answering.drawing import SEEDS, sroiq_text
 from answering.known import keeps_promise, plain_rows
-from answering.test_routes import SEEDS
 
 from support.kb import Endpoint, endpoint, without_index
 
 from .random_sroiq import CLASSES, ROLES, RandomKnowledge
-from .syntax import turtle
 
 _SECONDS = 3
 
@@ -61,7 +60,7 @@ def known_ontology(random):
     """The first that is consistent and not too hard, with its individuals and certain facts."""
     while True:
         knowledge = RandomKnowledge(random)
-        text = "\n".join(map(turtle, knowledge.declarations + knowledge.axioms))
+        text = sroiq_text(knowledge)
         with endpoint(text) as known:
             facts = certain_facts(known, knowledge.individuals)
             if facts and known.snapshot.kb.consistency == "consistent":
