@@ -8,7 +8,7 @@ comes to break an axiom, or that cannot be shown not to, is no model, and bounds
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from owlbound.reasoning.core.budget import Undecided
 from owlbound.reasoning.core.ids import NOTHING, THING, UNNAMED
@@ -37,17 +37,20 @@ class ChoosingSaturation(Saturation):
         self._has_only_witnesses = not (counts or theory.values or theory.disjoint_roles)
         self._changed: deque[Context] = deque()
 
-    def models(self, concepts: Iterable[int]) -> list[set[int]]:
-        """The labels of the elements of the models that were found, at most one model for each concept."""
-        elements = descendants(self.roots(concepts).values())
+    def models(self, cores: Iterable[Sequence[int]]) -> list[set[int]]:
+        """The labels of the elements of the models that were found, at most one model for each core."""
+        elements = descendants(self._sound_roots((core[0], core) for core in cores).values())
         return [each.label for each in elements if not (each.seed.data_role or each.seed.is_named)]
 
     def roots(self, concepts: Iterable[int]) -> dict[int, Context]:
         """For each concept that a model was found for, its instance at the root of that model."""
+        return self._sound_roots((concept, [concept]) for concept in concepts)
+
+    def _sound_roots(self, cores: Iterable[tuple[int, Sequence[int]]]) -> dict[int, Context]:
         roots = {}
         try:
-            for concept in concepts:
-                root = self.context([concept])
+            for concept, core in cores:
+                root = self.context(core)
                 self._choose()
                 roots[concept] = root
         except Undecided:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Set
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Set
 from dataclasses import dataclass
 
 from owlbound.reasoning.core.budget import Undecided
@@ -14,6 +15,7 @@ from owlbound.reasoning.normal.tbox import TBox
 
 _LEAST_STEPS, _STEPS_PER_FORM = 3_000_000, 200
 _VARIANTS = 2
+_GROUP = 16
 
 
 def saturation_budget(tbox: TBox) -> int:
@@ -57,9 +59,29 @@ def bound_from_above(tbox: TBox, found: Subsumers, wanted: Set[int], values: Val
         if not (waiting := sorted(filter(found.is_open, found.beyond_horn))):
             return
         saturation = ChoosingSaturation(tbox, saturation_budget(tbox), values, variant)
-        for label in saturation.models(waiting):
-            _narrow(found.possible, label & found.beyond_horn, frozenset(label & wanted))
+        if variant:
+            _learn(found, saturation.models(_alike(found, waiting)), wanted)
+        _learn(
+            found, saturation.models([each] for each in waiting if not variant or found.is_open(each)), wanted
+        )
         saturation.release()
+
+
+def _alike(found: Subsumers, concepts: Iterable[int]) -> Iterator[list[int]]:
+    """Groups with the same concepts in doubt. One instance of a whole group mostly refutes those for all."""
+    by_doubt = defaultdict(list)
+    for concept in concepts:
+        if concept in found.possible:
+            by_doubt[found.possible[concept] - found.labels[concept]].append(concept)
+    for group in by_doubt.values():
+        if len(group) >= _GROUP:
+            group.sort(key=lambda concept: sorted(found.labels[concept]))  # neighbours share most of a label
+            yield from (group[start : start + _GROUP] for start in range(0, len(group), _GROUP))
+
+
+def _learn(found: Subsumers, labels: Iterable[set[int]], wanted: Set[int]) -> None:
+    for label in labels:
+        _narrow(found.possible, label & found.beyond_horn, frozenset(label & wanted))
 
 
 def _narrow(possible: dict[int, frozenset[int]], concepts: Collection[int], label: frozenset[int]) -> None:

@@ -144,6 +144,7 @@ class LinkBounds:
                     for role, (ends, goes_on) in walks.items()
                 }
                 self._narrow(concept, roles, fillers)
+            saturation.release()
         self._chosen.update((concept, joined(self._chosen.get(concept, ()))) for concept in waiting)
 
     def probe(self, concept: int, saturated: Roleset, asked: Roleset) -> None:

@@ -6,9 +6,12 @@ from contextlib import closing
 from itertools import product
 from random import Random
 
+import pytest
+
 from owlbound.reasoning.checker.entailment import Checker
 from owlbound.reasoning.core.budget import Deadline
 from owlbound.reasoning.core.ids import NOTHING, SUBCLASS
+from owlbound.reasoning.horn import subsumers
 from owlbound.reasoning.horn.saturation import Saturation
 from owlbound.reasoning.horn.subsumers import horn_subsumers, saturation_budget
 from owlbound.reasoning.pipeline.realisation import settle_all
@@ -25,7 +28,8 @@ SEEDS = range(int(os.environ.get("OWLBOUND_SEEDS", "15")))
 SOME = "[ owl:onProperty ?p ; owl:someValuesFrom ?b ]"
 
 
-def test_an_exact_hierarchy_is_hermits():
+def test_an_exact_hierarchy_is_hermits(monkeypatch):
+    monkeypatch.setattr(subsumers, "_GROUP", 2)  # so that small ontologies have groups
     program("javac")
     tally = Counter()
     with closing(Hermit()) as hermit:
@@ -98,6 +102,18 @@ def test_a_union_at_the_root_needs_no_check():
             "owl:Thing",
         ]
         assert SUBCLASS not in known.summary.open_subjects
+
+
+@pytest.mark.parametrize("disjoint", ["", ":C30 owl:disjointWith :C31 , :C32 , :C33 ."])
+def test_classes_that_share_an_instance_keep_what_only_some_of_them_imply(disjoint):
+    tree = " ".join(f":C{n} rdfs:subClassOf :C{n // 3} ." for n in range(1, 60))
+    cases = """:C0 rdfs:subClassOf [ owl:unionOf ( :Left :Right ) ] , [ owl:unionOf ( :Up :Down ) ] .
+               [ owl:intersectionOf ( :C40 :Right :Up ) ] rdfs:subClassOf :Left .
+               [ owl:intersectionOf ( :C40 :Right :Down ) ] rdfs:subClassOf :Left ."""
+    with endpoint(f"{tree} {cases} {disjoint}") as known:
+        below = "SELECT ?c {{ ?c rdfs:subClassOf :{0} FILTER (?c NOT IN (:{0}, owl:Nothing)) }}"
+        assert known.exactly(below.format("Left")) == ["C40"]
+        assert known.exactly(below.format("Right")) == []
 
 
 def test_parts_are_found_without_a_check():
