@@ -29,6 +29,7 @@ Row = tuple[Any, ...]
 LINES = "SELECT unnest(string_split(?, chr(10))) AS text"
 RANKED = "SELECT row_number() OVER (ORDER BY text) AS place, text FROM ({})"
 _THREADS = "SELECT current_setting('threads')"
+_FEW_ROWS = 50_000
 _CORRUPT = re.compile(r"([\w ]+ Error: )*Corrupt database file")
 AS_LINES = "FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER '\x01'"
 
@@ -85,6 +86,7 @@ class Database:
         self._serial = count()
         self._scratch: list[str] = []
         self._sharers = 1
+        self._has_one_thread = False
 
     def beside(self) -> Database:
         """The same tables, for another thread."""
@@ -99,6 +101,19 @@ class Database:
             self.run("RESET threads")
             self.run(f"SET threads = {max(1, self.value(_THREADS) // among)}")
             self._sharers = among
+
+    def use_one_thread_while_small(self, rows: int) -> None:
+        """``rows`` are there already. On small tables, waking threads takes longer than the work does."""
+        if rows < _FEW_ROWS:
+            self.run("SET threads = 1")
+            self._has_one_thread = True
+
+    def _rows_written(self, statement: str) -> int:
+        rows = int(self.value(statement))
+        if self._has_one_thread and rows >= _FEW_ROWS:
+            self.run("RESET threads")
+            self._has_one_thread = False
+        return rows
 
     @contextmanager
     def _naming_damage(self) -> Iterator[None]:
@@ -140,10 +155,10 @@ class Database:
 
     def replace(self, table: str, select: str) -> int:
         """Make the table hold the rows of ``select``, which may read the table itself."""
-        return int(self.value(f"CREATE OR REPLACE TABLE {table} AS {select}"))
+        return self._rows_written(f"CREATE OR REPLACE TABLE {table} AS {select}")
 
     def append(self, table: str, select: str) -> int:
-        return int(self.value(f"INSERT INTO {table} {select}"))
+        return self._rows_written(f"INSERT INTO {table} {select}")
 
     def remove(self, table: str, condition: str) -> None:
         self.run(f"DELETE FROM {table} WHERE {condition}")

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from argparse import SUPPRESS, Action, ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
 
 from owlbound.endpoint.answering.request import ANSWERS, BLANK, CERTAIN, EXISTENTIAL, NO_REPAIR, REPAIRS
@@ -26,9 +25,19 @@ TABLE_FORMAT_NAMES = ("json", "xml", "csv", "tsv")
 GRAPH_FORMAT_NAMES = ("turtle", "ntriples", "rdfxml", "jsonld", "nquads", "trig")
 
 
+class _PrintVersion(Action):
+    def __call__(self, parser: ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version  # slow to import
+
+        print(f"owlbound {version('owlbound')}")
+        parser.exit()
+
+
 def parse_arguments(words: Sequence[str]) -> Namespace:
     parser = ArgumentParser(prog="owlbound", description="A SPARQL 1.1 endpoint with OWL 2 reasoning.")
-    parser.add_argument("--version", action="version", version=f"owlbound {version('owlbound')}")
+    parser.add_argument(
+        "--version", action=_PrintVersion, nargs=0, default=SUPPRESS, help="print the version"
+    )
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         _define(name, commands.add_parser(name, help=summary, description=summary))

@@ -11,8 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from owlbound.endpoint.answering.evaluation import answer
-from owlbound.endpoint.answering.request import NO_REPAIR, Answer, Busy, Refused, Request, TimedOut
+from owlbound.endpoint.answering.request import NO_REPAIR, Answer, Busy, Refused, Request
 from owlbound.endpoint.processes.children import Crashed, Interrupt, never
 from owlbound.endpoint.processes.scratch import scratch_folder
 from owlbound.endpoint.serving.background import BackgroundJob
@@ -20,6 +19,7 @@ from owlbound.endpoint.serving.committer import Committer, Writing
 from owlbound.endpoint.serving.graph_cache import GraphCache
 from owlbound.endpoint.serving.health import Health, read_a_triple
 from owlbound.endpoint.serving.indexer import Indexer, is_small
+from owlbound.endpoint.serving.jobs import answer
 from owlbound.endpoint.serving.memory import memory_shares
 from owlbound.endpoint.serving.repair_cache import Repairs
 from owlbound.endpoint.serving.settler import Settler
@@ -117,10 +117,6 @@ class Service:
         try:
             with self._settler.giving_way():
                 return self.workers.run(held, job, argument, timeout, watch)
-        except TimedOut as error:
-            if self._indexer.failure:
-                raise TimedOut(f"{error}; the index could not be built: {self._indexer.failure}") from error
-            raise
         finally:
             self.versions.release(held)
 

@@ -102,6 +102,7 @@ def bring_up_to_date(
         prefixes = ingest.add_files(
             terms, sources, version.path, announce is not None, imports, allow or AllowList(), skipped
         )
+        db.use_one_thread_while_small(db.count("SELECT 1 FROM quad"))
         prefixes |= old.about["prefixes"] if old else {}
         write_version(version, terms, settings, prefixes, imports, announce, skipped)
     directory.remove_replaced()
