@@ -225,7 +225,7 @@ class Evaluation:
         place = self._algebra.inside(query.body, self._place)
         if not self.basics.is_native(self.basics.pattern(query.body.where, place, awaits_model=False)):
             return None
-        run = look_up(self._snapshot, query, self._deadline)
+        run = look_up(self._snapshot, query)
         return self._exactly(run) if run else None
 
     def _exactly(self, run: Statement) -> Outcome:

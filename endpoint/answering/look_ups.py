@@ -52,7 +52,7 @@ def is_plain(query: tree.Query) -> bool:
     )
 
 
-def look_up(snapshot: Snapshot, query: tree.Query, deadline: Deadline) -> Statement | None:
+def look_up(snapshot: Snapshot, query: tree.Query) -> Statement | None:
     """For a plain query whose certain rows are all in the index. None if DuckDB is quicker."""
     body = query.body
     assert isinstance(body.where, tree.Basic)
@@ -64,7 +64,7 @@ def look_up(snapshot: Snapshot, query: tree.Query, deadline: Deadline) -> Statem
     forms = wrapped_forms(each.object for each in (*ordered.triples, *query.template))
     if any(stand_in(snapshot.kb.terms, literal) for literal in forms):
         return None
-    index = snapshot.index(deadline)
+    index = snapshot.index()
     # Each further graph slows every look-up down.
     names = [UNION, LOWER] if snapshot.user_graphs else [LOWER]
     where = _in_fewest_graphs(index, replace(ordered, triples=_wrapped(ordered.triples, forms)), names)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property, partial
@@ -22,8 +21,6 @@ from owlbound.store.disk.changes import Changes
 from owlbound.store.disk.oxigraph_index import graph_name
 from owlbound.store.disk.version import Version
 from owlbound.store.working_database import working_database
-
-_POLL_SECONDS = 0.05
 
 # Opens the merge of some graphs of a version, or gives None if that is not ready by the deadline. The last
 # argument says whether Oxigraph will want it.
@@ -64,13 +61,11 @@ class Snapshot:
     def has_index(self) -> bool:
         return self._index is not None or self.version.index.exists()
 
-    def index(self, deadline: Deadline) -> pyoxigraph.Store:
+    def index(self) -> pyoxigraph.Store:
+        """Without ``build_index``, only if ``has_index``."""
         if self._index is None:
             if self._build_index:
                 self._build_index(self.version)
-            while not self.has_index:
-                deadline.check()
-                time.sleep(_POLL_SECONDS)
             self._index = pyoxigraph.Store.read_only(str(self.version.index))
         return self._index
 

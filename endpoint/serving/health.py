@@ -9,7 +9,6 @@ from collections.abc import Callable
 
 from owlbound.endpoint.answering.request import Busy
 from owlbound.endpoint.answering.snapshot import Snapshot
-from owlbound.reasoning.core.budget import Deadline
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +19,7 @@ _STUCK_SECONDS = 30.0
 def read_a_triple(snapshot: Snapshot, _: None) -> None:
     snapshot.db.exists("SELECT * FROM quad")
     if snapshot.has_index:
-        next(snapshot.index(Deadline()).quads_for_pattern(None, None, None), None)
+        next(snapshot.index().quads_for_pattern(None, None, None), None)
 
 
 class Health:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 
@@ -19,14 +20,10 @@ class Announced:
     size: int
 
     def received(self, pipe: Connection) -> Answer:
-        try:
-            with open(pipe.fileno(), "rb", closefd=False) as stream:
-                body = stream.read(self.size)
-        except OSError as error:
-            raise Died("the process that did the work died while it sent the answer") from error
-        if len(body) < self.size:
-            raise Died("the process that did the work died while it sent the answer")
-        return replace(self.answer, body=body)
+        with suppress(OSError), open(pipe.fileno(), "rb", closefd=False) as stream:
+            if len(body := stream.read(self.size)) == self.size:
+                return replace(self.answer, body=body)
+        raise Died("the process that did the work died while it sent the answer")
 
 
 def send_reply(pipe: Connection, reply: object) -> None:

@@ -151,7 +151,7 @@ def test_an_update_tells_spellings_apart(axiom):
 
         def held():
             with store.endpoint() as kb:
-                kb.snapshot.index(None)
+                kb.snapshot.index()
                 (rows,) = {tuple(each.exactly("SELECT ?o { :a :p ?o }")) for each in engines(kb)}
                 return list(rows)
 

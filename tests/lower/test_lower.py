@@ -50,7 +50,7 @@ def test_a_large_clique_is_not_stored_squared():
     links = "".join(f":n{n} owl:sameAs :n{n + 1} . " for n in range(1999))
     with endpoint(links + ":n7 a :A ; :p :n9 . :z :q :n1500 .", indexed=True) as kb:
         assert kb.snapshot.db.count("SELECT * FROM lower") < 100
-        assert len(kb.snapshot.index(None)) < 10_000
+        assert len(kb.snapshot.index()) < 10_000
         assert len(kb.exactly("SELECT ?x { ?x a :A }")) == 2000
         assert len(kb.exactly("SELECT ?x { :n3 owl:sameAs ?x }")) == 2000
         assert kb.exactly("SELECT (COUNT(*) AS ?n) { :z :q ?x }") == ["2000"]

@@ -50,14 +50,14 @@ class Reply:
 class _IndexPending(Snapshot):
     has_index = False
 
-    def index(self, deadline):
-        return self.complete.index(deadline)
+    def index(self):
+        raise AssertionError("no query may wait for the index")
 
 
 def without_index(snapshot):
-    """As if the index were still being built, even after a query has waited for it."""
+    """As if the index were still being built."""
     pending = copy(snapshot)
-    pending.__class__, pending.complete = _IndexPending, snapshot
+    pending.__class__ = _IndexPending
     return pending
 
 
