@@ -76,14 +76,15 @@ def _until_visible(server: Server, verb: str, fact: str, consequence: str) -> fl
 def _writers(report: Report, options: Options) -> None:
     if not (case := shared_case(report, "lubm", "lubm1" if options.quick else "lubm10")):
         return
-    updates = 15 if options.quick else 60
+    updates, rounds = (15, 1) if options.quick else (30, 5)
     with serving(case.files, "--allow-updates", "--store", options.scratch / "writers") as server:
         server.until_indexed()
         _rate(server, "first", 1, len(_FACTS))  # starts the update process
-        rates = {writers: _rate(server, f"of-{writers}", writers, updates) for writers in (1, 8)}
+        runs = [{n: _rate(server, f"{run}-of-{n}", n, updates) for n in (1, 8)} for run in range(rounds)]
+    rates = {writers: median(run[writers] for run in runs) for writers in (1, 8)}
     report.table(
         f"Updates of one fact that are acknowledged in a second, on {case.name} with the store on disk. "
-        f"Each writer sends {updates}, one after the other.",
+        f"Each writer sends {updates}, one after the other. The median of {rounds} rounds, taken in turn.",
         ("writers", "updates a second"),
         list(rates.items()),
     )

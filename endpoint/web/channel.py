@@ -16,7 +16,26 @@ _FIRST_BYTE = b"H"  # of every status line
 _LARGE_BYTES, _DIRECT_SECONDS = 1 << 20, 0.1
 
 
-class _DirectChannel(HTTPChannel):
+class _QuietChannel(HTTPChannel):
+    """While a request's thread sends, Waitress's loop would spin on those bytes and hold Python's lock."""
+
+    _is_sending = False
+
+    def writable(self) -> bool:
+        return not self._is_sending and bool(super().writable())
+
+    def write_soon(self, data: bytes) -> int:
+        channel: Any = self
+        self._is_sending = not self.total_outbufs_len  # otherwise it may have to wait for the loop
+        try:
+            return super().write_soon(data)
+        finally:
+            self._is_sending = False
+            if self.writable():
+                channel.server.pull_trigger()
+
+
+class _DirectChannel(_QuietChannel):
     """Waitress copies a large body to a file. Here only what the client does not take at once goes there."""
 
     def write_soon(self, data: bytes) -> int:

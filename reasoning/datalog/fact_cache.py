@@ -90,6 +90,10 @@ class Graph:
                     if o == node:
                         edges[-p].add(s)
 
+    def create(self, node: int) -> None:
+        """For a node that no table has, which spares a look-up in each."""
+        self._labels[node], self._edges[node] = set(), defaultdict(set)
+
     def label(self, node: int) -> set[int]:
         if node not in self._labels:
             self.load([node])

@@ -27,7 +27,7 @@ class Model:
     ) -> None:
         self._kb, self._lower, self._contrary_to, self.upper_model = kb, lower, contrary_to, upper_model
         self._theory = kb.tbox.theory
-        own = Table(lower.changes, upper_model.name)
+        self._own = own = Table(lower.changes, upper_model.name)
         self.graph = Graph([own] if upper_model.merges else [lower.table, own])
         self._merged: dict[int, int] = (
             dict(kb.db.rows(f"SELECT * FROM {upper_model.alias}")) if upper_model.merges else {}
@@ -58,7 +58,9 @@ class Model:
         ends = {fact: self._free_end(fact) for fact in facts}
         free = {end for end in ends.values() if end is not None}
         self._lower.graph.load(free)
-        certain = {self._renamed(fact) for end in free for fact in self._lower.graph.around(end)}
+        certain: Graph | set[Fact] = self._lower.graph
+        if self._merged:
+            certain = {self._renamed(fact) for end in free for fact in self._lower.graph.around(end)}
         return {fact for fact, end in ends.items() if end is None or fact in certain}
 
     def _free_end(self, fact: Fact) -> int | None:
@@ -75,7 +77,11 @@ class Model:
         graph.load(changed)
         if any(p == TYPE and o == THING and s in self._merged for p, s, o in lower.removed):
             raise NeedsRebuild("it removes an individual that a model has merged")
-        doubtful = {fact for node in filter(self._is_free, changed) for fact in graph.around(node)}
+        free = list(filter(self._is_free, changed))
+        if self.upper_model.merges:
+            doubtful = {fact for node in free for fact in graph.around(node)}
+        else:  # most facts about a hub are certain, and its own table has none of those
+            doubtful = lower.removed.union(*(self._own.about[node] for node in free))
         self._engine.delete(doubtful - self._given(doubtful), self._given)
         for node in nodes_of(graph.removed):
             if node >= FIRST_WITNESS and not any(graph.edges(node).values()):
@@ -153,6 +159,7 @@ class Model:
             highest = self._kb.db.value(f"SELECT max(s) FROM {self.upper_model.name}") or 0
             self._next_witness = max(highest | 1, FIRST_WITNESS + 1) + 1
         self._next_witness += 2
+        self.graph.create(self._next_witness)
         return self._next_witness
 
     def _choose(self, node: int, clause: Clause) -> None:

@@ -20,6 +20,7 @@ from owlbound.store.errors import Damaged
 from owlbound.store.rows import net
 
 _WITH_TEXT = ("term", "typed_literal")  # (id, text); these only grow, and others may add to them
+_MOST_LISTED = 5000
 
 
 def _saved_rows(file: Path) -> dict[str, np.ndarray]:
@@ -80,12 +81,12 @@ class Changes:
         db, table, old = self.db, _table_of(name), self._rows[name]
         if np.array_equal(old, rows):
             return
-        columns = " ".join(self.stored.columns(table))
-        with db.scratch():
-            if np.array_equal(old, rows[: len(old)]):
-                db.append(name, db.constant(columns, rows[len(old) :]))
-            else:
-                db.put(name, columns, rows)
+        if len(rows) - len(old) <= _MOST_LISTED and np.array_equal(old, rows[: len(old)]):
+            # As one text for each column, they are read several times sooner than as VALUES.
+            lists = (f"unnest('{column}'::INTEGER[])" for column in rows[len(old) :].T.tolist())
+            db.append(name, f"SELECT {', '.join(lists)}")
+        else:
+            db.put(name, " ".join(self.stored.columns(table)), rows)
         self._rows[name] = rows
         if name == f"{table}_removed" and table not in self._with_removals:
             self._with_removals.add(table)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Collection
 from functools import cached_property
 
@@ -27,6 +28,7 @@ class StoredRows:
         self._db = db
         self._columns: dict[str, list[str]] = {}
         self._rows: dict[tuple[str, str, int | None, int], Numbers] = {}
+        self._unused_numbers: dict[tuple[str, str], range] = {}
         self._numbers: dict[str, int | None] = {}
         self._texts: dict[int, str | None] = {}
         self._row_count = self._characters = 0
@@ -44,6 +46,9 @@ class StoredRows:
         if self._row_count > _MOST_ROWS or len(self._rows) > _MOST_KEYS:
             self._rows, self._row_count = {}, 0
         kind, columns = (table, column, other_than), self.columns(table)
+        if any(number > self.last_term for number in numbers):
+            unused = self._unused(table, column)
+            numbers = [number for number in numbers if number not in unused]
         if missing := [number for number in numbers if (*kind, number) not in self._rows]:
             select = f"FROM stored.{table} WHERE {'' if other_than is None else f'p <> {other_than} AND'}"
             rows = np.column_stack(self._db.arrays(_selecting(select, column, missing)))
@@ -56,6 +61,15 @@ class StoredRows:
         return np.concatenate(
             [np.empty((0, len(columns)), np.int32), *(self._rows[*kind, number] for number in numbers)]
         )
+
+    def _unused(self, table: str, column: str) -> range:
+        """Numbers that the column lacks, from the first that a new term gets."""
+        if (table, column) not in self._unused_numbers:
+            end = self._db.value(
+                f"SELECT min({column}) FROM stored.{table} WHERE {column} > {self.last_term}"
+            )
+            self._unused_numbers[table, column] = range(self.last_term + 1, end or sys.maxsize)
+        return self._unused_numbers[table, column]
 
     def numbers(self, texts: Collection[str]) -> dict[str, int]:
         self._forget_terms_if_many()
