@@ -15,11 +15,12 @@ from owlbound.endpoint.answering import request as modes
 from owlbound.endpoint.answering.bgp import BasicPatterns
 from owlbound.endpoint.answering.bounds import Bounds, combined
 from owlbound.endpoint.answering.place import ENTAILED, Place
-from owlbound.endpoint.answering.request import Request, TimedOut
+from owlbound.endpoint.answering.reasons import TIME, reasons_of
+from owlbound.endpoint.answering.request import Reason, Request, TimedOut
 from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.endpoint.sparql import tree, walk
-from owlbound.reasoning.core.budget import Deadline, TimeLimit, Undecided
-from owlbound.reasoning.kb.summary import CHECKING
+from owlbound.reasoning.core.budget import TIME_RAN_OUT, Deadline, TimeLimit, Undecided
+from owlbound.reasoning.kb.summary import CHECKING, INCONSISTENT
 from owlbound.reasoning.query.pattern import BgpEvaluation
 from owlbound.reasoning.query.scope import Options
 from owlbound.reasoning.query.stages import MATERIALISED, in_order
@@ -105,6 +106,7 @@ class EntailedGraphs:
         self.planned: list[BgpEvaluation] = []
         self.consistencies: set[str] = set()  # of the graphs that were asked
         self.missed: list[str] = []  # the graphs for which the time ran out
+        self.reasons: list[Reason] = []
 
     def bounds(
         self, node: tree.Graph, place: Place, evaluate: Evaluate, among: set[str | None] | None = None
@@ -144,11 +146,12 @@ class EntailedGraphs:
             try:
                 with self._opened(name) as snapshot:
                     if snapshot is None:
-                        raise TimeLimit("the time ran out")
+                        raise TimeLimit(TIME_RAN_OUT)
                     self._visits[key] = self._listed(snapshot, node.pattern, inside, evaluate, is_last)
             except Undecided:
                 self._visits[key] = None
                 self.missed.append(name)
+                self.reasons.append(TIME)
                 self.consistencies.add(CHECKING)
         return self._visits[key]
 
@@ -178,6 +181,8 @@ class EntailedGraphs:
         try:
             with snapshot.db.scratch():
                 visit = _Visit(sides(None))
+                if not visit.sides.is_exact or snapshot.kb.consistency == INCONSISTENT:
+                    self.reasons += (reason for each in basics.planned for reason in reasons_of(each))
                 if options.trace:
                     steps = (step for each in basics.planned if each.is_evaluated for step in each.steps)
                     stages = {MATERIALISED, *(step.stage for step in steps)}

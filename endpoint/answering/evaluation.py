@@ -9,8 +9,8 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
+from owlbound.endpoint.answering import reasons, results
 from owlbound.endpoint.answering import request as modes
-from owlbound.endpoint.answering import results
 from owlbound.endpoint.answering.algebra import Algebra, spelt_out
 from owlbound.endpoint.answering.bgp import BasicPatterns
 from owlbound.endpoint.answering.counting import intervals, only_counts
@@ -28,7 +28,7 @@ from owlbound.endpoint.answering.look_ups import is_plain, look_up
 from owlbound.endpoint.answering.outcome import Outcome
 from owlbound.endpoint.answering.place import ENTAILED, USER_GRAPH
 from owlbound.endpoint.answering.plan_cache import LONGEST_PLANNED_QUERY, Plan
-from owlbound.endpoint.answering.request import Answer, NotAcceptable, Request, TimedOut
+from owlbound.endpoint.answering.request import Answer, NotAcceptable, Reason, Request, TimedOut
 from owlbound.endpoint.answering.results import Result
 from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.endpoint.search.arguments import with_searches
@@ -41,6 +41,7 @@ from owlbound.reasoning.kb.summary import CHECKING, CONSISTENT, INCONSISTENT, UN
 from owlbound.reasoning.query.pattern import BgpEvaluation
 from owlbound.reasoning.query.scope import Options, Trace
 from owlbound.reasoning.repair.iar import is_partial_repair, is_repair
+from owlbound.store.graphs import BOUNDS
 
 _WORST_FIRST = INCONSISTENT, CHECKING, UNKNOWN, CONSISTENT
 
@@ -75,13 +76,14 @@ def answer(snapshot: Snapshot, request: Request) -> Answer:
         outcome = evaluation.outcome()
         body = results.serialise(outcome.result(request.answers), media_type, evaluation.query.prefixes)
         guarantee = outcome.guarantee(request.answers)
+        why_not = evaluation.reasons(guarantee)
         is_lasting = guarantee == modes.EXACT and evaluation.is_repeatable
         if evaluation.entailed:
             # Neither a plan nor a tag would learn that the checker has found these graphs inconsistent.
             is_lasting = is_lasting and evaluation.consistency != CHECKING
         elif is_lasting and evaluation.plan and len(request.text) <= LONGEST_PLANNED_QUERY:
             snapshot.plans.put(key, evaluation.plan)
-    return Answer(body, media_type, guarantee, evaluation.consistency, is_lasting)
+    return Answer(body, media_type, guarantee, evaluation.consistency, is_lasting, why_not)
 
 
 def _media_type(request: Request, form: str) -> str:
@@ -138,7 +140,7 @@ class Evaluation:
         self._is_volatile = is_volatile = any(
             isinstance(node, tree.Call) and node.function in VOLATILE for node in walk.walk(query)
         )
-        federation = Federation(request.remote, self._deadline, query.base)
+        self._federation = federation = Federation(request.remote, self._deadline, query.base)
         if is_federated := any(isinstance(node, tree.Service) for node in walk.walk(query)):
             federation.check_enabled()
         self._is_repeatable = not (is_volatile or is_federated)
@@ -186,6 +188,31 @@ class Evaluation:
         ):
             return self._if_filled(outcome)
         return outcome
+
+    def reasons(self, guarantee: str) -> tuple[Reason, ...]:
+        """After ``outcome``. There is at least one, unless the answer is exact."""
+        if guarantee == modes.EXACT:
+            return ()
+        kb, found = self._snapshot.kb, list(self.entailed.reasons if self.entailed else ())
+        if kb.consistency == INCONSISTENT and self._reads_default_graph:
+            return (reasons.contradiction(kb.summary),)
+        if self._request.answers == modes.ASSERTED:
+            return (reasons.AS_ASSERTED, *[reasons.CUT_OFF] * (not self._federation.is_whole))
+        found += reasons.not_understood(kb.summary.not_understood) if self._may_miss_conflicts else ()
+        found += [reasons.WITHHELD] * self._lacks_facts + [reasons.CUT_OFF] * (not self._federation.is_whole)
+        found += (reason for pattern in self.basics.planned for reason in reasons.reasons_of(pattern))
+        if self._request.answers == modes.GAP or (not found and self._reads_a_bound):
+            found.append(reasons.UNCHECKED)
+        if not found and kb.consistency == INCONSISTENT:
+            found.append(reasons.contradiction(kb.summary))
+        return reasons.first_reasons(found or [reasons.UNFORESEEN])
+
+    @property
+    def _reads_a_bound(self) -> bool:
+        graphs = {node.name for node in walk.walk(self.query) if isinstance(node, tree.Graph)}
+        return self._request.answers in (modes.LOWER, modes.UPPER) or not graphs.union(
+            [self._place.graph]
+        ).isdisjoint(BOUNDS)
 
     def _if_filled(self, outcome: Outcome) -> Outcome:
         """Without an order, any certain rows that fill the LIMIT are a right answer."""

@@ -25,6 +25,7 @@ _TRIAL_SHARE = 0.25
 class Federation:
     def __init__(self, remote: Remote, deadline: Deadline, base: str | None) -> None:
         self._remote, self._deadline, self._base = remote, deadline, base
+        self.is_whole = True  # whether every reply was
         # All stages of a query should see the same rows. None stands for no bindings.
         self._answers: dict[tuple[int, str], list[tuple[Bindings | None, Reply]]] = {}
 
@@ -54,6 +55,7 @@ class Federation:
             for solution in reply.rows:
                 if solution.get(service.name, endpoint) == endpoint:
                     rows.append(tuple(map({**solution, service.name: endpoint}.get, variables)))
+        self.is_whole &= is_complete
         given = tree.Values(variables, tuple(rows))
         return Bounds(lambda: given, lambda: given, is_sound, is_complete, is_sound and is_complete)
 

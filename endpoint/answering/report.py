@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter
+from dataclasses import asdict
 from typing import Any
 
 from owlbound.endpoint.answering import request as modes
@@ -23,12 +24,16 @@ def report(snapshot: Snapshot, request: Request) -> Answer:
     shown = modes.CERTAIN if request.answers == modes.CERTAIN else modes.LOWER
     with evaluating(snapshot, request, Trace.STAGES) as evaluation:
         guarantee = evaluation.outcome().guarantee(shown)
+        reasons = evaluation.reasons(guarantee)
         body = Report(evaluation).body()
     consistency = evaluation.consistency
-    content = {"guarantee": guarantee, "consistency": consistency} | body
-    return Answer(
-        json.dumps(content, ensure_ascii=False).encode(), "application/json", guarantee, consistency
-    )
+    content = {
+        "guarantee": guarantee,
+        "consistency": consistency,
+        "reasons": list(map(asdict, reasons)),
+    } | body
+    text = json.dumps(content, ensure_ascii=False)
+    return Answer(text.encode(), "application/json", guarantee, consistency, reasons=reasons)
 
 
 class Report:

@@ -69,6 +69,7 @@ class Request:
     row: tuple[tuple[str, str], ...] = ()  # to be explained: variables, with their terms
     max_depth: int = MAX_DEPTH
     remote: Remote = field(default_factory=Remote, repr=False)
+    languages: tuple[str, ...] = ()  # of the page's labels, the reader's favourite first
     waited: float = 0.0  # the part of the timeout that was spent in the queue
 
     @property
@@ -91,9 +92,22 @@ class Request:
 
 
 @dataclass(frozen=True, slots=True)
+class Reason:
+    """Why an answer is not exact. ``cause`` is a fixed word, and the others are sentences for people."""
+
+    cause: str
+    message: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.message} {self.remedy}"
+
+
+@dataclass(frozen=True, slots=True)
 class Answer:
     body: bytes
     media_type: str
     guarantee: str
     consistency: str
     is_lasting: bool = False  # whether it holds for as long as the version and its consistency do
+    reasons: tuple[Reason, ...] = ()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 
 _EXPOSED = (
-    "Owlbound-Guarantee, Owlbound-Consistency, Owlbound-Changes, "
+    "Owlbound-Guarantee, Owlbound-Consistency, Owlbound-Reasons, Owlbound-Changes, "
     "ETag, Location, Retry-After, WWW-Authenticate"
 )
 _ALLOWED = "Authorization, Content-Type, Content-Encoding, If-Match, If-None-Match, *"

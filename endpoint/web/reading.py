@@ -8,6 +8,7 @@ import flask
 from flask import request as http
 
 from owlbound.endpoint.answering.documents import document
+from owlbound.endpoint.answering.reason_header import REASONS_HEADER, write_reasons
 from owlbound.endpoint.answering.request import Answer, Request
 from owlbound.endpoint.serving.service import Service
 from owlbound.endpoint.serving.workers import Job
@@ -53,6 +54,8 @@ def respond(service: Service, job: Job[Request, Answer], request: Request) -> fl
     response.headers["Owlbound-Consistency"] = found.consistency
     if found.guarantee:
         response.headers["Owlbound-Guarantee"] = found.guarantee
+    if found.reasons:
+        response.headers[REASONS_HEADER] = write_reasons(found.reasons)
     return _tagged(response, tag_for(found.consistency) if found.is_lasting else None, is_strong)
 
 

@@ -12,6 +12,8 @@ import duckdb
 
 from owlbound.store.database import Database
 
+TIME_RAN_OUT = "the time ran out"
+
 
 class Undecided(Exception):
     """A step of reasoning ended without an answer. The message says why."""
@@ -45,7 +47,7 @@ class Deadline:
 
     def check(self) -> None:
         if time.monotonic() >= self._end:
-            raise TimeLimit("the time ran out")
+            raise TimeLimit(TIME_RAN_OUT)
 
     @contextmanager
     def guarding(self, db: Database) -> Iterator[Deadline]:
@@ -63,7 +65,7 @@ class Deadline:
         try:
             yield self
         except duckdb.InterruptException as error:
-            raise TimeLimit("the time ran out") from error
+            raise TimeLimit(TIME_RAN_OUT) from error
         finally:
             done.set()
             watcher.join()

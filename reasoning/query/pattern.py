@@ -153,7 +153,7 @@ class BgpEvaluation:
             if not reading.existential or (self._rows.is_complete and not may_add):
                 self._rows = None
         # Taken before any stage, since a stage closes a part by finding rows that are not stored.
-        self._is_complete = all(plan.is_complete for plan in self._plans)
+        self.is_complete = all(plan.is_complete for plan in self._plans)
         self._is_open = any(plan.is_open for plan in self._plans)
 
     @property
@@ -163,7 +163,7 @@ class BgpEvaluation:
     @property
     def is_exact(self) -> bool:
         """Whether the materialised rows are known to be exact without looking at one."""
-        return self._is_complete and not self._is_open
+        return self.is_complete and not self._is_open
 
     @property
     def is_stored(self) -> bool:
@@ -178,7 +178,7 @@ class BgpEvaluation:
     def is_in_upper_graph(self) -> bool:
         """Whether plain SPARQL over the upper graph finds every certain row."""
         has_upper = bool(self.scope.summary.upper.models)
-        return has_upper and self.is_stored and self._is_complete and not self.may_exceed_upper_graph
+        return has_upper and self.is_stored and self.is_complete and not self.may_exceed_upper_graph
 
     @cached_property
     def may_exceed_upper_graph(self) -> bool:
@@ -243,6 +243,11 @@ class BgpEvaluation:
     @property
     def is_finished(self) -> bool:
         return bool(self._runners) and all(runner.is_finished for runner in self._runners)
+
+    @property
+    def finished_steps(self) -> list[list[StageResult]]:
+        """Of each plan, if all stages have run."""
+        return [runner.steps for runner in self._runners] if self.is_finished else []
 
     def bound(self) -> None:
         """Matches both bounds, with no check of a candidate."""

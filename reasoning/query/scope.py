@@ -51,6 +51,7 @@ class Scope:
     def __init__(self, kb: KnowledgeBase, options: Options) -> None:
         self.kb, self.db, self.summary, self.options = kb, kb.db, kb.summary, options
         self.notes: list[dict[str, object]] = []  # what the stages did, for people to read
+        self.has_met_doubt = False  # whether an axiom that was not understood bears on some part
         self.uses_settled = options.check
         self.shown_as: dict[str, str] = {}
         # Their values need not be nodes of the graph, so the search for a path must not start from them.
@@ -162,7 +163,11 @@ class Scope:
 
     def is_in_doubt(self, predicate_ids: PredicateSet) -> bool:
         """Whether an axiom that was not understood may add facts with these predicates."""
-        return self.summary.doubt.predicates.touches(predicate_ids)
+        return self.noting_doubt(self.summary.doubt.predicates.touches(predicate_ids))
+
+    def noting_doubt(self, is_in_doubt: bool) -> bool:
+        self.has_met_doubt |= is_in_doubt
+        return is_in_doubt
 
     def may_hold_of_anything(self, predicate_ids: PredicateSet) -> bool:
         """Whether one of these predicates may hold of an individual that the data does not mention."""

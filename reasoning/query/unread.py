@@ -27,6 +27,14 @@ from owlbound.store.terms import is_resource_id
 
 
 def is_atom_in_doubt(scope: Scope, atom: Atom) -> bool:
+    return scope.noting_doubt(_is_atom_in_doubt(scope, atom))
+
+
+def is_axiom_in_doubt(scope: Scope, axiom: owl.Axiom) -> bool:
+    return scope.noting_doubt(_is_axiom_in_doubt(scope, axiom))
+
+
+def _is_atom_in_doubt(scope: Scope, atom: Atom) -> bool:
     doubt = scope.summary.doubt
     if isinstance(atom, Typed):
         # A class expression can count or negate, and so depends on any individuals that are made to differ.
@@ -76,7 +84,7 @@ def _may_hold_of_anything(scope: Scope, atom: Typed) -> bool:
     return not is_positive or scope.may_hold_of_anything(predicate_ids_of_atoms(scope, [atom]))
 
 
-def is_axiom_in_doubt(scope: Scope, axiom: owl.Axiom) -> bool:
+def _is_axiom_in_doubt(scope: Scope, axiom: owl.Axiom) -> bool:
     doubt = scope.summary.doubt
     if _has_individuals(axiom):
         return bool(doubt.unread) or _goes_beyond_reading(scope, axiom)
@@ -126,10 +134,10 @@ def _woken(scope: Scope, parts: Iterable[signature.Construct], with_data: bool) 
     sources = _predicate_ids(scope, names) | {-THING}
     sources.update(half for p in list(sources) for half in kb.tbox.theory.halves.get(p, ()))
     sources.update(-concept for p in list(sources) if p > 0 for concept in kb.tbox.ranges.on(p))
-    return awake(kb.helper(_flow), doubt.unread, sources, doubt.possible if with_data else frozenset())
+    return awake(kb.helper(flow_of), doubt.unread, sources, doubt.possible if with_data else frozenset())
 
 
-def _flow(kb: KnowledgeBase) -> Flow:
+def flow_of(kb: KnowledgeBase) -> Flow:
     return Flow(kb.tbox)
 
 

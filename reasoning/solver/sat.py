@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import clingo
 
-from owlbound.reasoning.core.budget import Deadline, TimeLimit
+from owlbound.reasoning.core.budget import TIME_RAN_OUT, Deadline, TimeLimit
 
 TRUE, FALSE = 1, -1
 _OPTIONS = ["--heuristic=Domain", "--sign-def=neg", "--forget-on-step=signs", "--warn=none"]
@@ -62,11 +62,11 @@ class Sat:
             while not handle.wait(min(self._deadline.left, _LONGEST_WAIT)):
                 if not self._deadline.left:
                     handle.cancel()
-                    raise TimeLimit("the time ran out")
+                    raise TimeLimit(TIME_RAN_OUT)
             if (model := handle.model()) is not None:
                 return [False, *map(model.is_true, range(1, self._count + 1))]
             if not handle.get().unsatisfiable:
-                raise TimeLimit("the solver was interrupted")
+                raise TimeLimit(TIME_RAN_OUT)
             return Core(list(handle.core()))
 
     def _flush(self) -> None:

@@ -11,7 +11,7 @@ from owlbound.store.load import headers
 from owlbound.store.load.headers import Triple
 from owlbound.store.terms import Terms
 
-_ADVICE = "; with --ignore-missing-imports, the files that are loaded count as the whole ontology"
+IMPORT_ADVICE = "; with --ignore-missing-imports, the files that are loaded count as the whole ontology"
 
 
 @dataclass(slots=True)
@@ -31,7 +31,7 @@ class Imports:
         return cls(traces, failures, bool(saved.get("ignores_missing")), ignored)
 
     def note_failure(self, iri: str, reason: str) -> None:
-        self.failures[iri] = reason + _ADVICE
+        self.failures[iri] = reason + IMPORT_ADVICE
 
     def note_document(self, iri: str, parts: Sequence[Path]) -> None:
         self.failures.pop(iri, None)
@@ -43,7 +43,8 @@ class Imports:
         if missing:
             missing -= stored_ontologies(terms) | self.loaded(terms, "quad")
         self.ignored = {
-            iri: self.failures.get(iri, "it is not loaded").removesuffix(_ADVICE) for iri in sorted(missing)
+            iri: self.failures.get(iri, "it is not loaded").removesuffix(IMPORT_ADVICE)
+            for iri in sorted(missing)
         }
 
     def resolved(self, terms: Terms, table: str) -> set[str]:
