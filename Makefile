@@ -20,12 +20,13 @@ quick: $(VENV)/.test
 lint: $(VENV)/.test types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/lint-imports
+	PYTHONPATH=build/typed $(BIN)/lint-imports
 
-# mypy cannot follow the package mapping of pyproject.toml, so it gets the same tree as links.
+# mypy and lint-imports cannot follow the package mapping of pyproject.toml, so they get the same tree as links.
 types: $(VENV)/.test
 	mkdir -p build/typed/owlbound
 	for layer in endpoint reasoning store; do ln -sfn ../../../$$layer build/typed/owlbound/$$layer; done
+	ln -sf ../../../api/__init__.py build/typed/owlbound/
 	$(BIN)/mypy -p owlbound
 
 benchmark: $(VENV)/.benchmark

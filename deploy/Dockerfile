@@ -2,6 +2,7 @@
 FROM python:3.11-slim AS build
 WORKDIR /source
 COPY pyproject.toml README.md LICENSE ./
+COPY api api
 COPY endpoint endpoint
 COPY reasoning reasoning
 COPY store store

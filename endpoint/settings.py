@@ -18,6 +18,7 @@ MAX_REQUEST_BYTES = 64 << 20
 MAX_REMOTE_BYTES = 256 << 20
 CONFLICT_SECONDS = 20
 GRAPH_CACHE = 8
+QUERY_SECONDS = 60
 QUEUE = 32
 REASONING_SECONDS = 600
 UPDATE_SECONDS = 300
@@ -175,7 +176,7 @@ SETTINGS = (
     Setting("graph_cache", GRAPH_CACHE, "how many sets of graphs keep their bounds", ("serve",), count),
     Setting("host", "127.0.0.1", "the address to listen on", ("serve",), str),
     Setting("port", 7878, "the port to listen on; 0 takes a free one", ("serve",), port),
-    Setting("timeout", 60, "the most seconds that a query may take", _ASKING, seconds),
+    Setting("timeout", QUERY_SECONDS, "the most seconds that a query may take", _ASKING, seconds),
     Setting(
         "reasoning_timeout",
         REASONING_SECONDS,

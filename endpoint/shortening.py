@@ -7,6 +7,9 @@ from collections.abc import Callable, Mapping
 
 from owlbound.reasoning.core.vocabulary import OWL, RDF, RDFS, XSD
 
+# From the prefixes in force to a way of writing terms.
+Naming = Callable[[Mapping[str, str]], Callable[[str], str]]
+
 WELL_KNOWN = {"rdf": RDF.iri, "rdfs": RDFS.iri, "owl": OWL.iri, "xsd": XSD.iri}
 _FINAL_IRI = re.compile(r'<([^<>"]*)>\Z')  # the term itself, or a literal's datatype
 _LOCAL_NAME = re.compile(r"(\w([\w.-]*[\w-])?)?")

@@ -13,8 +13,8 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
-from multiprocessing import forkserver
+from contextlib import contextmanager, suppress
+from multiprocessing import forkserver, resource_tracker
 from multiprocessing.process import BaseProcess
 from typing import Any
 
@@ -47,6 +47,17 @@ def prepare_processes() -> None:
         if template._forkserver_address is None:
             vars(multiprocessing.current_process())["_config"]["tempdir"] = _socket_folder()
         forkserver.ensure_running()
+
+
+def stop_processes() -> None:
+    """Ends all children, the template and its helper, which would otherwise outlast this process a little."""
+    for child in multiprocessing.active_children():
+        child.kill()
+    template: Any = forkserver._forkserver
+    tracker: Any = resource_tracker._resource_tracker
+    with suppress(FileNotFoundError):  # its socket was removed
+        template._stop()
+    tracker._stop()
 
 
 def _retire(template: Any) -> None:

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from owlbound.endpoint.commands.platforms import platform_problem
+from owlbound.endpoint.api.platforms import platform_problem
 from owlbound.store.errors import OwlboundError
 
 log = logging.getLogger(__name__)
@@ -41,13 +41,10 @@ def main(words: Sequence[str] | None = None) -> int:
         return FAILED
     # Not at the top, as they cannot be imported on every platform.
     from owlbound.endpoint.commands.arguments import parse_arguments
-    from owlbound.endpoint.serving.tuning import collect_garbage_rarely, respect_ulimit, start_template
+    from owlbound.endpoint.serving.tuning import start_template, tune_process
 
     arguments = parse_arguments(sys.argv[1:] if words is None else words)
-    collect_garbage_rarely()
-    respect_ulimit()
-    # Nothing here multiplies matrices, and numpy's idle threads would spin in each process as it starts.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_process()
     interruption = _Interruption()
     try:
         if arguments.command == "serve" or (arguments.command == "query" and not arguments.endpoint):

@@ -6,7 +6,7 @@ import logging
 import sys
 import tempfile
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -40,11 +40,17 @@ def opened_version(arguments: Namespace, *, keep_files: bool, thorough: bool = F
 
 @contextmanager
 def opened_store(
-    arguments: Namespace, *, keep_files: bool, may_be_new: bool = False, thorough: bool = False
+    arguments: Namespace,
+    *,
+    keep_files: bool,
+    may_be_new: bool = False,
+    thorough: bool = False,
+    documents: Sequence[Source] = (),
 ) -> Iterator[tuple[Directory, Version]]:
     """Without ``keep_files``, the files are added to a temporary successor of the store's version."""
     bundles = [Bundle(Path(name)) for name in arguments.files if is_bundle(name)]
     sources = expand([name for name in arguments.files if not is_bundle(name)], limits_of(arguments))
+    sources += documents
     with ExitStack() as stack:
         writes = may_be_new or (keep_files and bool(arguments.files))
         directory = stack.enter_context(Directory.opened(arguments.store, writes, thorough))

@@ -4,28 +4,18 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
+from contextlib import closing
 from dataclasses import replace
 
-from owlbound.endpoint.answering import request as modes
 from owlbound.endpoint.answering.request import Answer, Refused, Request
 from owlbound.endpoint.answering.results import GRAPH_FORMATS, TABLE_FORMATS
+from owlbound.endpoint.api.wording import as_table, guarantee_lines, promise_of
 from owlbound.endpoint.commands.limits import remote_of
-from owlbound.endpoint.commands.opening import opened_version
 from owlbound.endpoint.commands.question import read_request
-from owlbound.endpoint.commands.table import as_table
-from owlbound.endpoint.serving.service import serving
-from owlbound.endpoint.serving.workers import WorkerLimits
+from owlbound.endpoint.commands.services import backend_for_one_question
 from owlbound.endpoint.sparql import tree
 from owlbound.endpoint.sparql.parser import parse_query, parse_update
-from owlbound.reasoning.kb.summary import CONSISTENT, INCONSISTENT
 from owlbound.store.errors import OwlboundError, SyntaxProblem
-
-_PROMISES = {
-    modes.EXACT: "these are all the answers, and each is certain",
-    modes.SOUND: "every row is certain; some may be missing",
-    modes.COMPLETE: "no certain answer is missing; some rows may not be certain",
-    modes.NONE: "rows may be missing, and rows may not be certain",
-}
 
 
 def run(arguments: Namespace) -> int:
@@ -47,27 +37,16 @@ def run(arguments: Namespace) -> int:
     if arguments.endpoint:
         found = _ask_server(arguments, request, format_name)
     else:
-        # Only a query in another process can be stopped when its time runs out.
-        with (
-            opened_version(arguments, keep_files=False) as version,
-            serving(
-                version,
-                1,
-                reasoning_timeout=None,
-                limits=WorkerLimits(arguments.query_memory, indexing_bytes=arguments.load_memory),
-                conflict_timeout=arguments.conflict_timeout,
-                builds_index=False,
-            ) as service,
-        ):
-            found = service.ask(version, request)
-            prefixes = version.about["prefixes"] | prefixes
+        with backend_for_one_question(arguments, request.remote, arguments.conflict_timeout) as backend:
+            found = backend.ask(request)
+            prefixes = backend.service.versions.current.about["prefixes"] | prefixes
     is_table = format_name == "table" and query.form == "SELECT"
     body = as_table(found.body.decode(), prefixes).encode() if is_table else found.body
     sys.stdout.buffer.write(body)
     if body and not body.endswith(b"\n"):
         sys.stdout.buffer.write(b"\n")
     sys.stdout.flush()
-    print(_guarantee_line(found, request), file=sys.stderr)
+    print(*guarantee_lines(found, promise_of(found, request)), sep="\n", file=sys.stderr)
     return 0
 
 
@@ -102,7 +81,7 @@ def _format_name(given: str | None, form: str) -> str:
 
 
 def _ask_server(arguments: Namespace, request: Request, format_name: str) -> Answer:
-    from owlbound.endpoint.commands.remote import ask  # a local query has no use for requests
+    from owlbound.endpoint.api.remote import RemoteBackend  # a local query has no use for requests
 
     if arguments.files or arguments.store or arguments.separate_graphs is not None:
         raise OwlboundError(
@@ -112,19 +91,10 @@ def _ask_server(arguments: Namespace, request: Request, format_name: str) -> Ans
         raise OwlboundError(
             "--endpoint asks a server's own data: give --ignore-missing-imports to the server"
         )
-    media_type = request.graph_format if format_name in GRAPH_FORMATS else request.table_format
-    return ask(arguments.endpoint, request, media_type, arguments.read_token)
-
-
-def _guarantee_line(found: Answer, request: Request) -> str:
-    if found.consistency == INCONSISTENT and request.repair == modes.IAR:
-        meaning = f"over the facts that are in no conflict: {_PROMISES[found.guarantee]}"
-    elif found.consistency == INCONSISTENT:
-        meaning = "the data is inconsistent; `owlbound check` says why"
-    elif request.answers == modes.ASSERTED:
-        meaning = "over the asserted triples, with no reasoning"
-    else:
-        meaning = _PROMISES[found.guarantee]
-        if found.consistency != CONSISTENT and found.guarantee != modes.NONE:
-            meaning += ", provided that the data is consistent"
-    return f"Guarantee: {found.guarantee} ({meaning})"
+    request = (
+        replace(request, table_format="")
+        if format_name in GRAPH_FORMATS
+        else replace(request, graph_format="")
+    )
+    with closing(RemoteBackend(arguments.endpoint, arguments.read_token)) as backend:
+        return backend.ask(request)

@@ -7,17 +7,12 @@ import logging
 import socket
 import sys
 from argparse import Namespace
-from contextlib import nullcontext
 from typing import Any
 
-from owlbound.endpoint.commands.limits import limits_of, memory_of, remote_of
-from owlbound.endpoint.commands.opening import opened_store
+from owlbound.endpoint.commands.limits import limits_of, remote_of
+from owlbound.endpoint.commands.services import lasting_service
 from owlbound.endpoint.page.examples import read_examples
 from owlbound.endpoint.processes.children import RECURSION_LIMIT
-from owlbound.endpoint.processes.scratch import marked_in_use
-from owlbound.endpoint.serving.committer import Writing
-from owlbound.endpoint.serving.service import serving
-from owlbound.endpoint.serving.workers import WorkerLimits
 from owlbound.endpoint.status import in_brief
 from owlbound.endpoint.web.app import create_app
 from owlbound.endpoint.web.config import Config
@@ -31,26 +26,9 @@ def run(arguments: Namespace) -> int:
     request_log.setLevel(logging.INFO if arguments.request_log else logging.WARNING)
     family, address = _resolved(arguments.host, arguments.port)
     config = _config(arguments, ipaddress.ip_address(address[0]).is_loopback)
-    memory = memory_of(arguments)
-    with (
-        _listening(arguments.host, family, address) as listener,
-        opened_store(arguments, keep_files=True, may_be_new=arguments.allow_updates) as (directory, version),
-        marked_in_use(directory.path) if directory.is_temporary else nullcontext(),
-        serving(
-            version,
-            memory.workers,
-            arguments.reasoning_timeout,
-            Writing(directory, arguments.reject_inconsistent, arguments.update_timeout, memory.update)
-            if arguments.allow_updates
-            else None,
-            WorkerLimits(memory.query, arguments.queue, arguments.worker_queries, memory.background),
-            arguments.conflict_timeout,
-            arguments.graph_cache,
-            arguments.background_settling,
-        ) as service,
-    ):
+    with _listening(arguments.host, family, address) as listener, lasting_service(arguments) as service:
         print(in_brief(service.status()), file=sys.stderr)
-        server = Server(create_app(service, config), config, listener, memory.workers)
+        server = Server(create_app(service, config), config, listener, service.workers.most)
         print(f"Query page: {_address_of(listener)}/", file=sys.stderr)
         print(f"Listening on {_address_of(listener)}/sparql", flush=True)
         server.run(arguments.shutdown_timeout)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from itertools import count
 from typing import Any
 
@@ -12,7 +12,7 @@ from owlbound.endpoint.answering.report import CERTAIN, REFUTED, UNDECIDED
 from owlbound.endpoint.answering.request import Answer, Request, TimedOut
 from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.endpoint.explaining.grounds import Grounds, ground
-from owlbound.endpoint.shortening import shortener
+from owlbound.endpoint.shortening import Naming, shortener
 from owlbound.endpoint.sparql import tree, walk
 from owlbound.endpoint.sparql.parser import parse_query
 from owlbound.reasoning.checker.consistency import check_consistency
@@ -30,20 +30,20 @@ from owlbound.reasoning.query.scope import Options, Scope, is_variable
 from owlbound.store.errors import OwlboundError
 
 
-def explain(snapshot: Snapshot, request: Request) -> Answer:
+def explain(snapshot: Snapshot, request: Request, naming: Naming = shortener) -> Answer:
     """With an empty query, why the data is inconsistent."""
     kb = snapshot.kb
     kb.refresh()
     try:
         with kb.db.scratch():
-            body = _Explainer(snapshot, request).body()
+            body = _Explainer(snapshot, request, naming).body()
     except Undecided as reason:
         raise TimedOut(f"no explanation was found: {reason} (timeout {request.timeout:g} s)") from reason
     return Answer(json.dumps(body, ensure_ascii=False).encode(), "application/json", "", kb.consistency)
 
 
 class _Explainer:
-    def __init__(self, snapshot: Snapshot, request: Request) -> None:
+    def __init__(self, snapshot: Snapshot, request: Request, naming: Naming) -> None:
         self._snapshot, self._kb, self._request = snapshot, snapshot.kb, request
         self._deadline = Deadline(0.9 * (request.timeout - request.waited))
         self._query = (
@@ -51,7 +51,7 @@ class _Explainer:
             if request.text.strip()
             else None
         )
-        self._short = shortener(
+        self._short = naming(
             snapshot.version.about["prefixes"] | (self._query.prefixes if self._query else {})
         )
         self._subsets = Subsets(self._kb, self._deadline)
@@ -173,20 +173,3 @@ def _body(status: str, message: str, **more: object) -> dict[str, Any]:
         "minimal": None,
         "model": None,
     } | more
-
-
-def as_text(body: Mapping[str, Any]) -> str:
-    lines = [
-        f"{body['status'].capitalize()}. {body['message']}",
-        *(f"  {reason['text']}" for reason in body["reasons"]),
-    ]
-    if body["minimal"] is False:
-        lines.append("Some of these may not be needed: not every smaller set could be checked.")
-    for each in body["model"] or ():
-        statements = [(f"Type {entry['class']}", entry["certain"]) for entry in each["classes"]]
-        statements += [(f"{entry['property']} {entry['to']}", entry["certain"]) for entry in each["links"]]
-        lines += [
-            f"  {each['individual']}",
-            *(f"    {text}{'' if is_certain else '  (in this model)'}" for text, is_certain in statements),
-        ]
-    return "\n".join(lines)

@@ -10,3 +10,9 @@ def answer(snapshot: Snapshot, request: Request) -> Answer:
     from owlbound.endpoint.answering import evaluation
 
     return evaluation.answer(snapshot, request)
+
+
+def explain(snapshot: Snapshot, request: Request) -> Answer:
+    from owlbound.endpoint.explaining.in_graphs import explain_in_graphs
+
+    return explain_in_graphs(snapshot, request)

@@ -11,7 +11,10 @@ for job in (
     "serving.settler",
     "answering.report",
     "explaining.in_graphs",
-    "page.outcome",
+    "page.about",
+    "page.finding",
+    "page.tree",
+    "page.why",
     "updating.editing",
 ):
     import_module(f"owlbound.endpoint.{job}")

@@ -99,7 +99,7 @@ class Workers:
     def __init__(self, most: int, spill: Path, graphs: GraphCache, limits: WorkerLimits) -> None:
         start_template()
         self.graphs = graphs
-        self._most, self._spill, self.limits = most, spill, limits
+        self.most, self._spill, self.limits = most, spill, limits
         self._memory = memory_shares(False, most, limits.memory_bytes).query
         self.slots = Slots(most, limits.queue)
         self._idle: list[_Worker] = []  # the one used last is warmest, and goes first
@@ -134,7 +134,7 @@ class Workers:
         """The most queries that have lately run at once."""
         now = time.monotonic()
         with self._lock:
-            self._last_seen[max(1, min(self.admitted, self._most))] = now
+            self._last_seen[max(1, min(self.admitted, self.most))] = now
             return max(size for size, seen in self._last_seen.items() if now - seen < _CROWD_SECONDS)
 
     def _exchange(

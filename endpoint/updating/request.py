@@ -10,13 +10,22 @@ from owlbound.endpoint.answering.request import Refused, Remote
 from owlbound.endpoint.sparql import tree, updates
 from owlbound.endpoint.updating.operations import Operation, Probe
 from owlbound.store.errors import OwlboundError
+from owlbound.store.formats.detect import MEDIA_TYPES
+from owlbound.store.limits import Limits
+from owlbound.store.load.http_client import fetch
 from owlbound.store.load.to_nquads import Source
 
 DEFAULT, UNION = "default", "union"
+_ANY_RDF = ", ".join((*MEDIA_TYPES, "*/*;q=0.1"))
 
 
 def refuse_to_fetch(iri: str) -> Source:
     raise Refused(f"LOAD <{iri}> is refused: the address is not on the allow-list (--allow-remote)")
+
+
+def download(remote: Remote, limits: Limits, seconds: float, iri: str) -> Source:
+    found = fetch(iri, remote.allow, seconds=seconds, most_bytes=remote.most_bytes, accept=_ANY_RDF)
+    return Source.of_bytes(iri, found.body, found.media_type, found.url, limits=limits)
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,8 +11,8 @@ import pyoxigraph
 import pytest
 
 from owlbound.endpoint.answering.results import GRAPH_FORMATS, TABLE_FORMATS
+from owlbound.endpoint.api.wording import as_table
 from owlbound.endpoint.commands import arguments
-from owlbound.endpoint.commands.table import as_table
 from support.kb import EX, PREFIXES
 from support.server import CLINIC, PATIENCE, QUERIES, contents, owlbound, server, started, trig
 

@@ -19,6 +19,8 @@ CLINIC = ROOT / "examples" / "clinic.ttl"
 QUERIES = ROOT / "examples" / "queries"
 COMMAND = Path(sys.executable).with_name("owlbound")
 PATIENCE = 120  # seconds; only a hang takes this long
+ENDLESS = """SELECT (SUM(STRLEN(CONCAT(STR(?a), STR(?d), STR(?g), STR(?j), STR(?m)))) AS ?n)
+             { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p }"""
 TOKEN = "open-sesame"
 BEARER = {"Authorization": f"Bearer {TOKEN}"}
 FRIEND = "https://friend.example"

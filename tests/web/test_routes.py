@@ -142,6 +142,7 @@ def test_the_command_asks_a_server(clinic, route):
     done = owlbound("query", *words, env=os.environ | {"no_proxy": "127.0.0.1"})
     assert "bruno" in done.stdout
     assert done.stderr.startswith("Guarantee: complete")
+    assert done.stderr.splitlines()[1].startswith("Reason: A bound was asked for")
 
 
 def test_a_failed_index_is_logged_and_shown(monkeypatch, caplog):
