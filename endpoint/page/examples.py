@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 from owlbound.endpoint.shortening import shortener
 from owlbound.store.errors import OwlboundError
 from owlbound.store.formats.encodings import read_text
+from owlbound.store.nquads import read_term
 
 _CLASSES_CHARTED = 8
 
@@ -38,14 +40,16 @@ def suggested(vocabulary: Mapping[str, Any]) -> list[Example]:
     prefixes, classes = vocabulary["prefixes"], vocabulary["classes"]
     short = shortener(prefixes)
 
+    def in_words(iri: str) -> str:
+        label = vocabulary["labels"].get(iri)
+        return read_term(label).value if label else re.split("[#/:]", iri[1:-1].rstrip("/"))[-1]
+
     def example(title: str, comment: str, query: str, *iris: str) -> Example:
         names = list(map(short, iris))
         used = sorted({name.partition(":")[0] for name in names if name[0] != "<"})
         prologue = "".join(f"PREFIX {prefix}: <{prefixes[prefix]}>\n" for prefix in used)
-        local = (name.rpartition("#")[2].rpartition("/")[2].rpartition(":")[2].rstrip(">") for name in names)
-        return Example(
-            title.format(*local), f"# {comment}\n{prologue}{query.format(*names, all=' '.join(names))}\n"
-        )
+        text = f"# {comment}\n{prologue}{query.format(*names, all=' '.join(names))}\n"
+        return Example(title.format(*map(in_words, iris)), text)
 
     found = []
     if open_classes := [each["iri"] for each in classes if (each["upper"] or 0) > each["lower"]][:3]:

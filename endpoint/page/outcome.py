@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from owlbound.endpoint.answering import request as modes
@@ -14,6 +14,7 @@ from owlbound.endpoint.answering.request import Answer, Request
 from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.endpoint.page.hints import blank_node_hints
 from owlbound.endpoint.page.labels import labels_of
+from owlbound.endpoint.page.links import ASSERTED, INFERRED, MOST_LINKS, POSSIBLE, Link, asserted_among
 from owlbound.endpoint.page.wording import guarantee_sentence, stage_title
 from owlbound.endpoint.shortening import WELL_KNOWN
 from owlbound.endpoint.sparql import tree, walk
@@ -38,6 +39,7 @@ def outcome(snapshot: Snapshot, request: Request) -> Answer:
     kb, deadline = snapshot.kb, Deadline(request.timeout - request.waited)
     with evaluating(snapshot, request, Trace.FROM_THE_START) as evaluation:
         guarantee = evaluation.outcome().guarantee(request.answers)
+        reasons = evaluation.reasons(guarantee)
         report, query = Report(evaluation), evaluation.query
         content = report.by_stage()
         rows = _shown(report, evaluation, request.answers, guarantee)
@@ -50,19 +52,29 @@ def outcome(snapshot: Snapshot, request: Request) -> Answer:
     for stage in content["stages"]:
         stage["title"] = stage_title(stage["name"])
     listed = [[status, line.decode()] for line, status in rows[:MOST_ROWS]]
+    terms = {term for _, line in listed for term in line.split("\t")} | _group_keys(content["counts"])
     sentence = guarantee_sentence(guarantee, evaluation.consistency, request)
     content |= {
         "guarantee": guarantee,
         "sentence": sentence + " Facts that are in a conflict were left out." * evaluation.is_repaired,
+        "reasons": [asdict(each) for each in reasons if each.cause != "unchecked"],  # the sentence says that
+        "links": _links(snapshot, listed) if query.form == "CONSTRUCT" else None,
         "tally": Counter(status for _, status in rows),
         "rows": listed,
-        "labels": labels_of(
-            kb, {term for _, line in listed for term in line.split("\t")} | _group_keys(content["counts"])
-        ),
+        "labels": labels_of(kb, terms, request.languages),
         "prefixes": prefixes_of(snapshot) | query.prefixes,
         "can_explain": request.answers != modes.ASSERTED and _can_explain(query),
     }
     return replace(as_answer(snapshot, content, guarantee), consistency=evaluation.consistency)
+
+
+def _links(snapshot: Snapshot, rows: list[list[str]]) -> list[Link]:
+    drawn = [(status, line.split("\t")) for status, line in rows if status != REFUTED][:MOST_LINKS]
+    written = asserted_among(snapshot, [triple for _, triple in drawn])
+    return [
+        (ASSERTED if (s, p, o) in written else POSSIBLE if status == UNDECIDED else INFERRED, s, p, o)
+        for status, (s, p, o) in drawn
+    ]
 
 
 def _group_keys(counts: list[Any] | None) -> set[str]:

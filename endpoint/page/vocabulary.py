@@ -7,14 +7,13 @@ from typing import Any
 from owlbound.endpoint.answering.request import Answer, Request
 from owlbound.endpoint.answering.snapshot import Snapshot
 from owlbound.endpoint.page.labels import labels_of
+from owlbound.endpoint.page.links import reasoned_over
 from owlbound.endpoint.page.outcome import as_answer, prefixes_of
 from owlbound.reasoning.core.ids import NOTHING, PREDICATE_ID, THING
 from owlbound.reasoning.core.vocabulary import is_reserved
 from owlbound.reasoning.kb import triples
 from owlbound.reasoning.kb.knowledge_base import KnowledgeBase
-from owlbound.reasoning.pipeline.load import settings_of
 from owlbound.reasoning.query.scope import Options, Scope
-from owlbound.store.graphs import DEFAULT_GRAPH
 
 MOST_LISTED = 2000
 
@@ -23,7 +22,7 @@ def vocabulary(snapshot: Snapshot, request: Request) -> Answer:
     """Those whose IRI holds the request's text, the most used first."""
     kb, summary = snapshot.kb, snapshot.kb.summary
     kb.refresh()
-    graphs = f"g = {DEFAULT_GRAPH}" if settings_of(snapshot.version).separate_graphs else "TRUE"
+    graphs = reasoned_over(snapshot)
     asserted = dict(
         kb.db.rows(f"SELECT {PREDICATE_ID}, count(DISTINCT (s, o)) FROM quad WHERE {graphs} GROUP BY 1")
     )
@@ -66,7 +65,8 @@ def vocabulary(snapshot: Snapshot, request: Request) -> Answer:
             )
         )
         content[kind], content[f"all_{kind}"] = list(map(entry, matching[:MOST_LISTED])), len(matching)
-    content["labels"] = labels_of(kb, (each["iri"] for each in content["classes"] + content["properties"]))
+    listed = (each["iri"] for each in content["classes"] + content["properties"])
+    content["labels"] = labels_of(kb, listed, request.languages)
     return as_answer(snapshot, content)
 
 

@@ -72,8 +72,11 @@ def _score(wanted: Mapping[Phrase, str], tests: Mapping[Phrase, str]) -> str:
     return f"ceil({_STEPS} * (({found}) - 1 + {closeness}) / {len(wanted)} - 1e-6)::INTEGER"
 
 
-def matching_literals(terms: Terms, search: Group, language: str | None) -> str:
-    """A SELECT of ``literal`` and ``score``, both numbers of terms, and of the score in ``steps``."""
+def matching_literals(terms: Terms, search: Group, language: str | None, among: str = "") -> str:
+    """A SELECT of ``literal`` and ``score``, both numbers of terms, and of the score in ``steps``.
+
+    ``among`` is a SELECT of the only literals that matter.
+    """
     db, phrases = terms.db, list(dict.fromkeys(search.phrases(with_excluded=True)))
     if not phrases:
         return no_rows("literal score steps")
@@ -93,8 +96,9 @@ def matching_literals(terms: Terms, search: Group, language: str | None) -> str:
     beginning = constant(rf"(?:[^a-z0-9]|\\[a-z]|\\u....)(?:{longest})")
     may_match = f"NOT {_is_ascii('text')} OR regexp_matches(lower(text), {beginning})"
     is_string = f"{term_text.is_string('text')} OR {term_text.xsd_name('text')} IN {_STRING_TYPES}"
+    searched = f"(SELECT * FROM term WHERE id IN ({among}))" if among else "term"
     likely, _ = db.keep(
-        f"""SELECT id, {term_text.as_string("text")} AS string FROM term
+        f"""SELECT id, {term_text.as_string("text")} AS string FROM {searched}
             WHERE CASE WHEN {sql_is_literal("id")} AND ({may_match})
                        THEN ({is_string}) AND {_in_language(language)} END"""
     )

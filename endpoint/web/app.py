@@ -33,7 +33,7 @@ def create_app(service: Service, config: Config) -> flask.Flask:
     app.after_request(_compressed)
     app.register_blueprint(protocol.routes(service, writer, config))
     app.register_blueprint(graph_store.routes(service, writer, config))
-    app.register_blueprint(pages.routes(service, config))
+    app.register_blueprint(pages.routes(service, writer, config))
     app.add_url_rule("/metrics", view_func=monitor.metrics)
 
     @app.before_request

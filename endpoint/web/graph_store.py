@@ -19,7 +19,7 @@ from owlbound.endpoint.web import parameters
 from owlbound.endpoint.web.config import Config
 from owlbound.endpoint.web.negotiation import DATASETS, GRAPHS, required
 from owlbound.endpoint.web.reading import respond
-from owlbound.endpoint.web.writing import Writer
+from owlbound.endpoint.web.writing import Writer, changes_header
 from owlbound.store.errors import OwlboundError
 from owlbound.store.formats.detect import MEDIA_TYPES
 from owlbound.store.formats.sources import Source
@@ -54,7 +54,7 @@ def routes(service: Service, writer: Writer, config: Config) -> flask.Blueprint:
             if target == ALL_GRAPHS and http.method != "POST":
                 raise OwlboundError(f"{http.method} needs ?default or ?graph=IRI")
             if http.method == "DELETE":
-                headers = writer.apply([updates.Drop(target)], given, graph=target)
+                headers = changes_header(writer.apply([updates.Drop(target)], given, graph=target))
                 return flask.Response(status=204, headers=headers)
             return add(target, given)
 
@@ -70,7 +70,7 @@ def routes(service: Service, writer: Writer, config: Config) -> flask.Blueprint:
             operations.append(updates.Clear(target, silent=True))
         base = graph[1:-1] if graph else parameters.base_iri()
         operations += (Ingest(source, graph, target != ALL_GRAPHS) for source in _sources(base, config))
-        headers |= writer.apply(operations, given, graph=addressed)
+        headers |= changes_header(writer.apply(operations, given, graph=addressed))
         return flask.Response(status=204 if probe.exists else 201, headers=headers)
 
     return blueprint

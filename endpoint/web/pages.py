@@ -6,29 +6,31 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from importlib.metadata import distribution
-from pathlib import Path
 from typing import Any
 
 import flask
 from flask import request as http
+from werkzeug.exceptions import NotFound
 
 from owlbound.endpoint import page
 from owlbound.endpoint.answering import results
 from owlbound.endpoint.answering.evaluation import answer
 from owlbound.endpoint.answering.request import Answer, Request
-from owlbound.endpoint.explaining.in_graphs import explain_in_graphs
-from owlbound.endpoint.page import about, examples, outcome, vocabulary
+from owlbound.endpoint.page import about, examples, finding, outcome, tree, vocabulary, why
+from owlbound.endpoint.page.ace import ace_folder, is_needed
 from owlbound.endpoint.page.spreadsheet import for_spreadsheets
+from owlbound.endpoint.page.statements import pieces_of
 from owlbound.endpoint.page.wording import ANSWER_CHOICES
 from owlbound.endpoint.serving.service import Service
-from owlbound.endpoint.serving.workers import Job
-from owlbound.endpoint.shortening import shortener
+from owlbound.endpoint.serving.workers import Argument, Job
+from owlbound.endpoint.shortening import WELL_KNOWN, shortener
 from owlbound.endpoint.sparql.parser import parse_query
 from owlbound.endpoint.web import parameters
+from owlbound.endpoint.web.adding import add_files
 from owlbound.endpoint.web.config import Config
 from owlbound.endpoint.web.problems import status_of_error
 from owlbound.endpoint.web.reading import ask, respond
+from owlbound.endpoint.web.writing import Writer
 from owlbound.store.errors import OwlboundError, SyntaxProblem
 from owlbound.store.nquads import read_term
 
@@ -39,7 +41,7 @@ _LONGEST_CHECKED_QUERY = 100_000
 _OPTIONS = ("query", "answers", "existential", "repair", "timeout")
 
 
-def routes(service: Service, config: Config) -> flask.Blueprint:
+def routes(service: Service, writer: Writer, config: Config) -> flask.Blueprint:
     blueprint = flask.Blueprint(
         "pages",
         page.__name__,
@@ -48,23 +50,32 @@ def routes(service: Service, config: Config) -> flask.Blueprint:
         template_folder="templates",
     )
     blueprint.add_app_template_global(_shown, "shown")
+    blueprint.add_app_template_global(pieces_of)
     pages = _Pages(service, config)
     blueprint.add_url_rule("/", view_func=pages.query)
     for view in (
+        pages.explore,
         pages.overview,
         pages.about,
         pages.why,
         pages.rows,
         pages.download,
-        pages.words,
+        pages.tree,
+        pages.find,
+        pages.prefixes,
         pages.syntax,
     ):
         blueprint.add_url_rule(f"/page/{view.__name__}", view_func=view, methods=["GET", "POST"])
 
-    @blueprint.get("/page/ace/<path:name>")
-    def ace(name: str) -> flask.Response:
-        folder = distribution("django-ace").locate_file("django_ace/static/django_ace/ace")
-        return flask.send_from_directory(Path(str(folder)), name)
+    @blueprint.route("/page/add", methods=["GET", "POST"])
+    def add() -> flask.Response:
+        return add_files(writer, config) if http.method == "POST" else pages.add()
+
+    @blueprint.get("/page/ace/<any(css, src):folder>/<name>")
+    def ace(folder: str, name: str) -> flask.Response:
+        if not is_needed(f"{folder}/{name}"):
+            raise NotFound
+        return flask.send_from_directory(ace_folder(), f"{folder}/{name}")
 
     return blueprint
 
@@ -88,11 +99,25 @@ class _Pages:
         self._words: tuple[object, dict[str, Any]] = None, {}
 
     def _ask(self, job: Job[Request, Answer], request: Request) -> dict[str, Any]:
+        request = replace(request, languages=parameters.languages())
         with self._service.versions.reading() as version:
             return dict(json.loads(ask(self._service, version, job, request).body))
 
+    def _look_up(self, job: Job[Argument, Answer], argument: Argument) -> Answer:
+        """It goes on if the reader has moved on, since stopping it would cost the next one a warm worker."""
+        return self._service.run(job, argument, self._config.timeout)
+
+    def _json(self, job: Job[Argument, Answer], argument: Argument) -> flask.Response:
+        found = self._look_up(job, argument)
+        return flask.Response(found.body, headers={"Cache-Control": "no-store"}, mimetype=found.media_type)
+
     def _vocabulary(self, text: str = "") -> dict[str, Any]:
-        state = self._service.versions.current, self._service.status()["consistency"], text
+        state = (
+            self._service.versions.current,
+            self._service.status()["consistency"],
+            text,
+            parameters.languages(),
+        )
         if (words := self._words)[0] != state:
             words = self._words = (
                 state,
@@ -102,7 +127,9 @@ class _Pages:
 
     def _render(self, template: str, code: int = 200, **values: object) -> flask.Response:
         root = "./" if http.path == "/" else "../"
-        text = flask.render_template(template, root=root, status=self._service.status(), **values)
+        text = flask.render_template(
+            template, root=root, status=self._service.status(), config=self._config, **values
+        )
         return flask.Response(text, code, {"Cache-Control": "no-store"})
 
     def _failed(self, error: OwlboundError) -> flask.Response:
@@ -132,6 +159,12 @@ class _Pages:
             graph_formats=list(results.GRAPH_FORMATS),
         )
 
+    def explore(self) -> flask.Response:
+        return self._render("explore.html")
+
+    def add(self) -> flask.Response:
+        return self._render("add.html")
+
     def overview(self) -> flask.Response:
         text = parameters.of_url().get("find", "")
         try:
@@ -142,7 +175,9 @@ class _Pages:
     def about(self) -> flask.Response:
         try:
             term = parameters.term_of(parameters.single(parameters.of_url(), "term"), "term")
-            found = self._ask(about.about, Request(term, timeout=self._config.timeout))
+            found = json.loads(
+                self._look_up(about.about, Request(term, languages=parameters.languages())).body
+            )
         except OwlboundError as error:
             return self._failed(error)
         address = term[1:-1] if re.match("<https?://", term) else None
@@ -151,7 +186,7 @@ class _Pages:
     def why(self) -> flask.Response:
         try:
             found = self._ask(
-                explain_in_graphs, parameters.explanation_request(parameters.of_url_and_body(), self._config)
+                why.why, parameters.explanation_request(parameters.of_url_and_body(), self._config)
             )
         except OwlboundError as error:
             return self._failed(error)
@@ -159,10 +194,24 @@ class _Pages:
 
     def rows(self) -> flask.Response:
         request = parameters.query_request(parameters.of_url_and_body(), self._config)
-        return respond(self._service, outcome.outcome, request)
+        return respond(self._service, outcome.outcome, replace(request, languages=parameters.languages()))
 
-    def words(self) -> flask.Response:
-        return flask.jsonify(self._vocabulary())
+    def tree(self) -> flask.Response:
+        given = parameters.of_url_and_body()
+        offset = min(max(given.get("offset", 0, int), 0), 1 << 31)
+        kind, parent, wanted = (given.get(name, "") for name in ("kind", "parent", "wanted"))
+        return self._json(tree.level, tree.Level(kind, parent, parameters.languages(), offset, wanted))
+
+    def find(self) -> flask.Response:
+        given = parameters.of_url_and_body()
+        if "\0" in given.get("text", "") + given.get("namespace", ""):
+            raise OwlboundError("a search cannot have a NUL character")
+        sought = finding.Sought(given.get("text", ""), parameters.languages(), given.get("namespace"))
+        return self._json(finding.find, sought)
+
+    def prefixes(self) -> flask.Response:
+        with self._service.versions.reading() as version:
+            return flask.jsonify(WELL_KNOWN | version.about["prefixes"])
 
     def syntax(self) -> flask.Response:
         text = parameters.of_url_and_body().get("query", "")

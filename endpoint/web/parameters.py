@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from urllib.parse import parse_qsl
 
@@ -21,6 +22,7 @@ from owlbound.store.formats.encodings import decode
 FORM = "application/x-www-form-urlencoded"
 _DIRECT = {"application/sparql-query": "query", "application/sparql-update": "update"}
 _MOST_FIELDS = 10_000
+_LANGUAGE, _MOST_LANGUAGES = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8}){0,4}"), 6
 
 Parameters = MultiDict[str, str]
 
@@ -88,6 +90,12 @@ def timeout(parameters: Parameters, config: Config) -> float:
     if not seconds > 0:
         raise OwlboundError(f"timeout must be a positive number of seconds, not {seconds:g}")
     return min(seconds, config.timeout)
+
+
+def languages() -> tuple[str, ...]:
+    """The reader's, from ``Accept-Language``."""
+    wanted = (tag for tag, quality in http.accept_languages if quality and _LANGUAGE.fullmatch(tag))
+    return tuple(wanted)[:_MOST_LANGUAGES]
 
 
 def base_iri() -> str:

@@ -18,7 +18,7 @@ from owlbound.endpoint.web.config import Config
 from owlbound.endpoint.web.description import description
 from owlbound.endpoint.web.negotiation import GRAPHS, required
 from owlbound.endpoint.web.reading import respond
-from owlbound.endpoint.web.writing import Writer
+from owlbound.endpoint.web.writing import Writer, changes_header
 from owlbound.store.errors import OwlboundError
 
 
@@ -51,7 +51,7 @@ def routes(service: Service, writer: Writer, config: Config) -> flask.Blueprint:
                 raise OwlboundError("a request can have a query or an update, not both")
             text = parameters.single(given, "update")
             parsed = parse_update(text, base=parameters.base_iri(), max_depth=config.max_depth)
-            headers = writer.apply(parsed.operations, given, mode)
+            headers = changes_header(writer.apply(parsed.operations, given, mode))
         return flask.Response(status=204, headers=headers)
 
     @blueprint.route("/bounds", methods=["GET", "POST"])

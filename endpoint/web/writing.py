@@ -5,25 +5,26 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from owlbound.endpoint.answering.request import ASSERTED, BLANK, NO_REPAIR, Busy, Request
 from owlbound.endpoint.serving.service import Service
+from owlbound.endpoint.updating.counts import Counts
 from owlbound.endpoint.updating.operations import Operation
-from owlbound.endpoint.updating.request import UpdateRequest
+from owlbound.endpoint.updating.request import UpdateRequest, download
 from owlbound.endpoint.web import access, parameters
 from owlbound.endpoint.web.config import Config
 from owlbound.endpoint.web.preconditions import Preconditions
 from owlbound.store.database import DISK_ERRORS, is_disk_full
 from owlbound.store.errors import OwlboundError
-from owlbound.store.formats.detect import MEDIA_TYPES
-from owlbound.store.formats.sources import Source
-from owlbound.store.load.http_client import fetch
-
-_ANY_RDF = ", ".join((*MEDIA_TYPES, "*/*;q=0.1"))
 
 
 class CannotStore(OwlboundError):
     pass
+
+
+def changes_header(counts: Counts) -> dict[str, str]:
+    return {"Owlbound-Changes": str(counts)}
 
 
 class Writer:
@@ -48,8 +49,8 @@ class Writer:
         given: parameters.Parameters,
         answers: str | None = None,
         graph: str | None = None,
-    ) -> dict[str, str]:
-        """Returns the headers of the reply. ``graph`` is the one that the request's address names, if any."""
+    ) -> Counts:
+        """``graph`` is the one that the request's address names, if any."""
         preconditions = Preconditions.of_request(graph)
         seconds = parameters.timeout(given, self._config)
         if given.get("repair", NO_REPAIR) not in ("", NO_REPAIR):
@@ -62,21 +63,15 @@ class Writer:
             modes.existential,
             seconds,
             parameters.dataset(given, "using-graph-uri", "using-named-graph-uri"),
-            lambda iri: self._download(iri, seconds),
+            partial(download, self._config.remote, self._config.limits, seconds),
             self._config.remote,
             parameters.graphs(given, self._config),
             given.get("delete") or self._config.delete,
         )
         try:
-            counts = self._service.update(request, preconditions.check if preconditions else None)
+            return self._service.update(request, preconditions.check if preconditions else None)
         except DISK_ERRORS as error:
             cause = (
                 "the disk is full" if is_disk_full(error) else "the disk may be full; the log has the details"
             )
             raise CannotStore(f"the update could not be stored: {cause}") from error
-        return {"Owlbound-Changes": str(counts)}
-
-    def _download(self, iri: str, seconds: float) -> Source:
-        remote = self._config.remote
-        found = fetch(iri, remote.allow, seconds=seconds, most_bytes=remote.most_bytes, accept=_ANY_RDF)
-        return Source.of_bytes(iri, found.body, found.media_type, found.url, limits=self._config.limits)

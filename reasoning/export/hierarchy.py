@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from owlbound.reasoning.checker.consistency import check_consistency
 from owlbound.reasoning.core import ids
-from owlbound.reasoning.core.budget import Deadline, TimeLimit, Undecided
+from owlbound.reasoning.core.budget import Deadline
 from owlbound.reasoning.core.vocabulary import OWL, RDFS
 from owlbound.reasoning.kb.knowledge_base import KnowledgeBase
 from owlbound.reasoning.kb.summary import INCONSISTENT
-from owlbound.reasoning.query.hierarchies import Hierarchy, Memberships, Pairs, reduced, satisfiable, strict
+from owlbound.reasoning.query.hierarchies import Hierarchy, Memberships, reduced, satisfiable, strict
 from owlbound.reasoning.query.scope import Options, Scope
 from owlbound.store.database import one_of, union_all
 from owlbound.store.errors import OwlboundError
@@ -39,7 +39,7 @@ def inferred_hierarchy(kb: KnowledgeBase, deadline: Deadline) -> InferredHierarc
     # Each gets a share of the time, and those that ran out of it share what the others left.
     for _ in range(2):
         shares = ((pairs, deadline.share(1 / (len(waiting) - place))) for place, pairs in enumerate(waiting))
-        waiting = [pairs for pairs, share in shares if _runs_out(scope, pairs, share)]
+        waiting = [pairs for pairs, share in shares if pairs.runs_out(share)]
     undecided = {kind: db.count(pairs.gap()) for kind, pairs in kinds.items() if pairs.is_open}
     classes, types, properties = (db.keep(pairs.sides().lower)[0] for pairs in kinds.values())
     below, narrower = (db.keep(strict(pairs, pairs))[0] for pairs in (classes, properties))
@@ -63,15 +63,3 @@ def inferred_hierarchy(kb: KnowledgeBase, deadline: Deadline) -> InferredHierarc
         {kind: number for kind, number in undecided.items() if number},
         [kind for kind, pairs in kinds.items() if not pairs.is_complete],
     )
-
-
-def _runs_out(scope: Scope, pairs: Pairs, deadline: Deadline) -> bool:
-    """Decide the open pairs, and tell whether more time would help."""
-    try:
-        deadline.check()
-        for part, rows in pairs.open_leaves(pairs.gap()):
-            part.decide(rows, deadline)
-    except Undecided as reason:
-        scope.checker.counts[f"undecided, because {reason}"] += 1
-        return isinstance(reason, TimeLimit)
-    return not deadline.left

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from owlbound.reasoning.core.budget import Deadline, TimeLimit, Undecided
 from owlbound.reasoning.core.ids import NOTHING, SUBCLASS, THING
 from owlbound.reasoning.core.vocabulary import OWL, RDF, RDFS
 from owlbound.reasoning.kb.knowledge_base import KnowledgeBase
@@ -81,6 +82,17 @@ class Pairs:
             rows, size = bind(pairs, self._columns).kept(self._scope.db)
             if size:
                 yield from self._part.open_leaves(rows)
+
+    def runs_out(self, deadline: Deadline) -> bool:
+        """Decide the open pairs, and tell whether more time would help."""
+        try:
+            deadline.check()
+            for part, rows in self.open_leaves(self.gap()):
+                part.decide(rows, deadline)
+        except Undecided as reason:
+            self._scope.checker.counts[f"undecided, because {reason}"] += 1
+            return isinstance(reason, TimeLimit)
+        return not deadline.left
 
 
 class Hierarchy(Pairs):

@@ -25,7 +25,9 @@ def clinic():
 
 @pytest.fixture
 def visit(browser):
-    """Opens an address. The test fails on an error in the console, or a request to another host."""
+    """Opens an address. The test fails on a request to another host, or on an error in the console but the
+    ``expected`` one, as the browser logs each refusal.
+    """
     faults, contexts = [], []
 
     def guard(route):
@@ -35,12 +37,17 @@ def visit(browser):
             faults.append(f"a request to {route.request.url}")
             route.abort()
 
-    def opened(address, **options):
+    def opened(address, expected=None, **options):
         contexts.append(context := browser.new_context(**options))
         context.set_default_timeout(1000 * PATIENCE / 4)
         context.route("**/*", guard)
         page = context.new_page()
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+
+        def note(message):
+            if message.type == "error" and not (expected and expected in message.text):
+                faults.append(message.text)
+
+        page.on("console", note)
         page.on("pageerror", faults.append)
         page.on("dialog", lambda dialog: (faults.append(f"a script ran: {dialog.message}"), dialog.dismiss()))
         page.goto(address)

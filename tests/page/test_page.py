@@ -14,37 +14,18 @@ from playwright.sync_api import expect
 from support.kb import PREFIXES
 from support.server import ROOT, server, trig
 
-CLINIC_PREFIX = "PREFIX : <http://example.org/clinic#>\n"
-FOLLOW_UP = CLINIC_PREFIX + "SELECT ?patient { ?patient a :NeedsFollowUp }"
-MARKUP = "<img src=x onerror=alert(1)><script>alert(2)</script>"
-REASONS = ".statements:not(#claim) li"
-PHONE = {"viewport": {"width": 375, "height": 720}, "is_mobile": True, "has_touch": True}
-
-
-def link(running, query, **parameters):
-    return f"{running.url}/?{urlencode({'query': query, **parameters})}"
-
-
-def finished(page):
-    expect(page.locator("#result")).to_have_attribute("aria-busy", "false")
-    return page
-
-
-def column(page, number):
-    return [text.strip() for text in page.locator(f"#table tbody td:nth-child({number})").all_inner_texts()]
-
-
-def downloaded(page, name):
-    with page.expect_download() as download:
-        page.locator("#download").get_by_role("button", name=name, exact=True).click()
-    return download.value.path().read_text(encoding="utf-8-sig")
-
-
-def type_query(page, text):
-    page.locator(".editor").click()
-    page.keyboard.press("Control+a")
-    page.keyboard.press("Backspace")
-    page.keyboard.insert_text(text)
+from .steps import (
+    CLINIC_PREFIX,
+    FOLLOW_UP,
+    MARKUP,
+    PHONE,
+    REASONS,
+    column,
+    downloaded,
+    finished,
+    link,
+    type_query,
+)
 
 
 def test_an_example_shows_which_rows_are_sure_and_why(clinic, visit):
@@ -58,10 +39,10 @@ def test_an_example_shows_which_rows_are_sure_and_why(clinic, visit):
 
     page.locator("tr.certain", has_text="Bruno").get_by_role("button", name="Why?").click()
     expect(page.locator(REASONS)).to_have_count(5)
-    expect(page.locator(REASONS).first).to_have_text(":bruno Type :PneumoniaCase")
+    expect(page.locator(REASONS).first).to_have_text("Bruno Type pneumonia case")
     page.keyboard.press("Escape")
     page.locator("tr.refuted").get_by_role("button", name="Why?").click()
-    expect(page.locator("#panel .supposed", has_text=re.compile(r"Type :\w+Case"))).to_have_count(1)
+    expect(page.locator("#panel .supposed", has_text=re.compile(r"Type \w+ case"))).to_have_count(1)
 
 
 def test_the_switch_for_answers(clinic, visit):
@@ -152,7 +133,7 @@ def test_the_overview_and_what_is_known_about_an_iri(clinic, visit):
     expect(page.locator("#asserted")).to_contain_text("viral case")
     expect(page.locator("#asserted")).not_to_contain_text("needs isolation")
     page.locator("#inferred").get_by_role("link", name="needs isolation").click()
-    expect(page.locator("#panel .statements")).to_contain_text(":NeedsIsolation SubClassOf :Patient")
+    expect(page.locator("#panel .statements")).to_contain_text("needs isolation SubClassOf patient")
 
 
 def test_it_works_by_keyboard(clinic, visit):

@@ -1,54 +1,20 @@
 // The Ace editor in place of the text area, with the server's own syntax errors and vocabulary.
 
+import { Completer } from "./completion.js";
 import { byId, element } from "./dom.js";
-import { Names } from "./terms.js";
 
 const PAUSE_MS = 400;
-const WORD = /[\p{L}\p{N}_:?$-]/u;
 
-// Ace's own rules take an IRI apart at its punctuation.
+// Ace's own rules take an IRI apart at its punctuation, and ASK after its AS.
 function sparqlMode() {
   const mode = new (ace.require("ace/mode/sparql").Mode)();
   const Rules = mode.HighlightRules;
   mode.HighlightRules = function () {
     const rules = new Rules();
-    rules.getRules().start.unshift({ token: "entity", regex: /<[^<>"{}|^`\\\s]*>/ });
+    rules.getRules().start.unshift({ token: "entity", regex: /<[^<>"{}|^`\\\s]*>/ }, { token: "keyword", regex: /\b[Aa][Ss][KkCc]\b/ });
     return rules;
   };
   return mode;
-}
-
-function completer(words) {
-  const names = new Names(words);
-  const entry = (meta) => ({ iri }) => {
-    const value = names.short(iri);
-    const label = names.labels.has(iri) ? names.text(iri) : undefined;
-    return { value, caption: value[0] === "<" ? value.split(/[#/]/).pop().slice(0, -1) : value, meta, docText: label };
-  };
-  const terms = [...words.classes.map(entry("class")), ...words.properties.map(entry("property"))];
-  const prefixes = Object.entries(words.prefixes);
-  return {
-    identifierRegexps: [WORD],
-    getCompletions(editor, session, position, typed, offer) {
-      const before = session.getLine(position.row).slice(0, position.column - typed.length);
-      if (/(^|\s)#/.test(before)) return offer(null, []);
-      if (typed[0] === "?") {
-        const variables = new Set(session.getValue().match(/\?\w+/g));
-        return offer(null, [...variables].filter((name) => name !== typed).map((value) => ({ value, meta: "variable" })));
-      }
-      const isDeclaring = /PREFIX\s+$/i.test(before);
-      const spelt = prefixes.map(([prefix, iri]) => ({ value: isDeclaring ? `${prefix}: <${iri}>` : `${prefix}:`, meta: "prefix" }));
-      const choices = isDeclaring ? spelt : [...terms, ...spelt];
-      offer(null, choices.map((choice) => ({ ...choice, completer: this })));
-    },
-    onInsert(editor, { value }) {
-      const prefix = value.split(":")[0];
-      const declared = [...editor.getValue().matchAll(/PREFIX\s+([^\s:]*):/gi)].map((found) => found[1]);
-      if (Object.hasOwn(words.prefixes, prefix) && !declared.includes(prefix)) {
-        editor.session.insert({ row: 0, column: 0 }, `PREFIX ${prefix}: <${words.prefixes[prefix]}>\n`);
-      }
-    },
-  };
 }
 
 export class Editor {
@@ -73,10 +39,8 @@ export class Editor {
       showFoldWidgets: false,
       enableMobileMenu: false,
       enableBasicAutocompletion: true,
-      enableLiveAutocompletion: true,
-      liveAutocompletionThreshold: 2,
     });
-    this.ace.completers = [];
+    this.ace.completers = [new Completer(this.ace, (error) => this.complain(error))];
     this.ace.renderer.setScrollMargin(8, 8);
     this.ace.textInput.getElement().setAttribute("aria-label", "SPARQL query");
     // Tab has to leave the editor, or a keyboard could not.
@@ -97,12 +61,6 @@ export class Editor {
 
   complain(error) {
     byId("syntax").textContent = `The server cannot help with editing: ${error.message}`;
-  }
-
-  async learnWords() {
-    const response = await fetch("page/words");
-    if (!response.ok) throw new Error(await response.text());
-    this.ace.completers = [completer(await response.json())];
   }
 
   // Marks the first syntax error, and returns it.

@@ -4,7 +4,8 @@ import { drawChart, drawStages } from "./charts.js";
 import { byId, element } from "./dom.js";
 import { Editor } from "./editor.js";
 import { History } from "./history.js";
-import { showInPanel } from "./panel.js";
+import { showInPanel, taken } from "./panel.js";
+import { drawPicture } from "./picture.js";
 import { Table } from "./table.js";
 import { Names } from "./terms.js";
 
@@ -20,12 +21,32 @@ function say(guarantee, ...words) {
   byId("guarantee").replaceChildren(...words);
 }
 
+function reason({ cause, message, remedy }) {
+  const longest = Number(byId("reasons").dataset.longest);
+  const mayTakeLonger = Number(form.elements.timeout?.value) < longest;
+  const again = () => {
+    form.elements.timeout?.remove();
+    form.requestSubmit();
+  };
+  const button = element("button", { type: "button", click: again }, mayTakeLonger ? `Allow ${longest} s` : "Ask again");
+  const parts = [element("b", {}, "Why not exact?"), ` ${message} `, element("em", {}, remedy), " ", cause === "time" ? button : null];
+  return element("p", { class: "notice reason" }, ...parts);
+}
+
+function showPicture(result, names) {
+  const all = (result.tally.certain ?? 0) + (result.tally.undecided ?? 0) + (result.tally.asserted ?? 0);
+  const part = result.links?.length < all ? `the first ${result.links.length} triples; ` : "";
+  drawPicture(byId("picture"), result, names, `(${part}what the query makes up counts as inferred)`);
+}
+
 function show(result, parameters) {
   const names = new Names(result);
   const explain = (row) => showInPanel("page/why", { method: "POST", body: new URLSearchParams([...parameters, ...row]) });
   if (parameters.get("answers") === "asserted") say("", result.sentence);
   else say(result.guarantee, element("b", {}, result.guarantee === "none" ? "No guarantee" : result.guarantee), " ", result.sentence);
   byId("hints").replaceChildren(...result.hints.map((hint) => element("p", { class: "notice hint" }, hint)));
+  byId("reasons").replaceChildren(...result.reasons.map(reason));
+  showPicture(result, names);
   new Table(byId("table"), result, names, explain);
   drawStages(byId("stage-chart"), result);
   drawChart(byId("chart"), result, names);
@@ -38,8 +59,8 @@ function show(result, parameters) {
 
 function fail(message) {
   say("");
-  for (const id of ["hints", "table"]) byId(id).replaceChildren();
-  for (const id of ["stage-chart", "chart", "download"]) byId(id).hidden = true;
+  for (const id of ["reasons", "hints", "table"]) byId(id).replaceChildren();
+  for (const id of ["picture", "stage-chart", "chart", "download"]) byId(id).hidden = true;
   byId("error").textContent = message;
   byId("error").hidden = false;
 }
@@ -85,11 +106,9 @@ for (const control of [form.elements.answers, form.elements.repair]) {
 addEventListener("popstate", () => fill(location.search) && run());
 
 document.addEventListener("click", (event) => {
-  const link = event.target.closest("a[data-panel], .queries a");
-  if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
-  event.preventDefault();
-  if (link.hasAttribute("data-panel")) showInPanel(link.href);
-  else if (fill(link.search)) form.requestSubmit();
+  const [details, example] = [taken(event, "a[data-panel]"), taken(event, ".queries a")];
+  if (details) showInPanel(details);
+  else if (example && fill(example.search)) form.requestSubmit();
 });
 
 byId("share").hidden = false;
@@ -105,5 +124,4 @@ byId("share").addEventListener("click", async ({ target }) => {
   setTimeout(() => (target.textContent = "Copy link"), 4000);
 });
 
-editor.learnWords().catch((error) => editor.complain(error));
 if (fill(location.search)) run();
