@@ -5,12 +5,15 @@ import os
 import re
 import shlex
 import subprocess
+import sys
 from contextlib import ExitStack
 
 import pytest
 
+from owlbound import __all__ as PUBLIC_NAMES
 from owlbound.endpoint.commands.arguments import COMMANDS
 from owlbound.endpoint.settings import SETTINGS
+from support.examples import run_examples
 from support.kb import endpoint
 from support.programs import program
 from support.server import CLINIC, COMMAND, PATIENCE, ROOT, owlbound, server
@@ -31,6 +34,7 @@ NOT_RUN = (
 )
 RUN_ELSEWHERE = {"clients.md"}  # by tests/clients
 SOURCE_FOLDERS = (
+    "api",
     "endpoint",
     "reasoning",
     "store",
@@ -112,6 +116,11 @@ def test_commands_work_and_print_what_is_shown(page, shell):
                 shell(line)
 
 
+def test_the_readme_s_python_prints_what_is_shown():
+    """tests/test_packaging.py runs docs/python.md and the notebook, from a wheel."""
+    run_examples(ROOT / "README.md", sys.executable, ROOT)
+
+
 def test_queries_have_exact_answers_on_the_example():
     with endpoint(CLINIC) as known:
         for query in blocks(TEXT, "sparql"):
@@ -120,6 +129,7 @@ def test_queries_have_exact_answers_on_the_example():
 
 def test_every_command_and_setting_is_described():
     wanted = [f"owlbound {command}" for command in COMMANDS] + [setting.flag for setting in SETTINGS]
+    wanted += [f"owlbound.{name}" for name in PUBLIC_NAMES]
     assert [name for name in wanted if name not in TEXT] == []
 
 
