@@ -26,7 +26,7 @@ _SEARCHES = {
 def run(report: Report, options: Options) -> None:
     size, file = 2000 if options.quick else 50_000, options.scratch / "terminology.ttl"
     Terminology(size, unions=True).write(file)
-    names = re.findall(r"^:(\D+)(\d+) a owl:Class", file.read_text(), re.MULTILINE)
+    names = re.findall(r"^:([A-Za-z]+)(\d+) a owl:Class", file.read_text(), re.MULTILINE)
     with file.open("a") as out:
         out.writelines(
             f':{a}{n} {_LABEL} "{a.lower()} number {n}"@en , "{a} Nummer {n}"@de .\n' for a, n in names
@@ -61,7 +61,7 @@ def _timed(name: str, ask: Callable[[], int]) -> tuple[str, int, float, float]:
 def _level(server: Server, name: str) -> Callable[[], int]:
     def ask() -> int:
         found = server.json("/page/tree", kind="class", parent=name and f"<{NAMESPACE}{name}>")
-        if not found["nodes"] or found.get("undecided"):
+        if not found["nodes"] or found.get("has_undecided"):
             raise WrongAnswer(f"the tree is empty or undecided below {name!r}")
         return len(found["nodes"])
 

@@ -22,6 +22,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from owlbound.endpoint.answering.request import Answer, Request
+from owlbound.endpoint.serving.large_answers import Announced
 from owlbound.store.errors import OwlboundError
 
 _HOST = "from owlbound.endpoint.commands.host import main; main()"
@@ -82,7 +83,8 @@ class HostedBackend:
         try:
             connection = self._connection()
             connection.send(message)
-            reply = connection.recv()
+            if isinstance(reply := connection.recv(), Announced):
+                reply = reply.received(connection)
             self._idle.append(connection)
             connection = None
         except (EOFError, OSError) as error:

@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING
 from owlbound.endpoint.api.hosted import Opening
 from owlbound.endpoint.commands.arguments import parse_arguments
 from owlbound.endpoint.processes.children import RECURSION_LIMIT
+from owlbound.endpoint.serving.large_answers import send_reply
 from owlbound.endpoint.serving.tuning import start_template, tune_process
 from owlbound.store.errors import OwlboundError
 from owlbound.store.processes import stop_processes
@@ -108,7 +109,7 @@ class _Host:
                     reply = getattr(backend, name)(*arguments)
                 except Exception as error:
                     reply = _for_caller(error)
-                connection.send(reply)
+                send_reply(connection, reply)
 
 
 def _opened(opening: Opening, stack: ExitStack) -> LocalBackend:

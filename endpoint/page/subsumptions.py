@@ -63,13 +63,13 @@ class Subsumptions:
         )
 
     @property
-    def undecided(self) -> int:
-        """How many more pairs may hold. Only after a deadline was given."""
+    def has_undecided(self) -> bool:
+        """Whether more pairs may hold. Only after a deadline was given."""
         assert self._hierarchy
         if not self._hierarchy.is_open:
-            return 0
+            return False
         possible = self._between_names(self._hierarchy.sides().upper)
-        return self._kb.db.count(f"({possible}) EXCEPT ({self._pairs})")
+        return self._kb.db.exists(f"({possible}) EXCEPT ({self._pairs})")
 
     @property
     def is_bounded(self) -> bool:

@@ -125,7 +125,7 @@ class _Tree:
                 for parent, members in groups.items()
                 if members
             ],
-            "undecided": self._known.undecided,
+            "has_undecided": self._known.has_undecided,
             "is_bounded": self._known.is_bounded,
         }
 

@@ -1,4 +1,4 @@
-"""A large body goes through a worker's pipe as it is. As a message, it would be copied several times."""
+"""A large body goes through a pipe as it is. As a message, it would be copied several times."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 
 from owlbound.endpoint.answering.request import Answer
-from owlbound.endpoint.processes.children import Died
 
 _LARGE_BYTES = 1 << 18
 
@@ -23,7 +22,7 @@ class Announced:
         with suppress(OSError), open(pipe.fileno(), "rb", closefd=False) as stream:
             if len(body := stream.read(self.size)) == self.size:
                 return replace(self.answer, body=body)
-        raise Died("the process that did the work died while it sent the answer")
+        raise EOFError("the answer was cut short")
 
 
 def send_reply(pipe: Connection, reply: object) -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
 from owlbound.endpoint.answering.snapshot import Snapshot
-from owlbound.endpoint.processes.children import Child, Interrupt
+from owlbound.endpoint.processes.children import Child, Died, Interrupt
 from owlbound.endpoint.serving.graph_cache import GraphCache
 from owlbound.endpoint.serving.large_answers import Announced
 from owlbound.reasoning.core.budget import Deadline
@@ -44,7 +44,10 @@ def reply_of(worker: Child, cache: GraphCache, interrupt: Interrupt) -> object:
                 case _Return():
                     loans.pop().close()
                 case Announced():
-                    return message.received(worker.pipe)
+                    try:
+                        return message.received(worker.pipe)
+                    except EOFError as error:
+                        raise Died("the process that did the work died while it sent the answer") from error
                 case _:
                     return message
 

@@ -115,6 +115,14 @@ def test_errors_are_the_documented_ones(kb):
     assert kb.query("ASK {}")
 
 
+def test_a_large_result_arrives_whole(kb):
+    numbers = " ".join(map(str, range(300)))
+    result = kb.query(
+        f"SELECT (1000 * ?a + ?b AS ?n) {{ VALUES ?a {{ {numbers} }} VALUES ?b {{ {numbers} }} }}"
+    )
+    assert len(result) == 90_000 and "90,000 rows, of which 50 are shown" in repr(result)
+
+
 def test_threads_may_share_it(kb):
     with ThreadPoolExecutor(3) as threads:
         found = threads.map(lambda n: [row.n for row in kb.query(f"SELECT ({n} AS ?n) {{}}")], range(30))

@@ -41,7 +41,7 @@ def test_its_links_are_the_direct_ones(seed, monkeypatch):
             reply = known.ask(
                 f"SELECT * {{ ?a <http://www.openrdf.org/schema/sesame#{predicate}> ?b }}", timeout=10
             )
-            if reply.guarantee == "exact" and top["is_bounded"] and not top["undecided"]:
+            if reply.guarantee == "exact" and top["is_bounded"] and not top["has_undecided"]:
                 assert found == {row for row in reply.rows if "owl:" not in row}
 
 

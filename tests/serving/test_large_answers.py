@@ -7,7 +7,6 @@ from multiprocessing import Pipe
 import pytest
 
 from owlbound.endpoint.answering.request import Answer
-from owlbound.endpoint.processes.children import Died
 from owlbound.endpoint.serving.large_answers import Announced, send_reply
 
 
@@ -25,5 +24,5 @@ def test_a_body_that_is_cut_short_is_no_answer():
     ours, theirs = Pipe()
     with theirs:
         os.write(theirs.fileno(), b"some")
-    with ours, pytest.raises(Died):
+    with ours, pytest.raises(EOFError):
         Announced(Answer(b"", "text/plain", "exact", "consistent"), 10).received(ours)

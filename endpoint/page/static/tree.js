@@ -16,13 +16,13 @@ function factsOf([least, most], kind) {
   return least ? several(least, one, many) : "";
 }
 
-function notesOn({ total, groups, undecided, is_bounded: isBounded }, kind) {
+function notesOn({ total, groups, has_undecided: hasUndecided, is_bounded: isBounded }, kind) {
   const note = (...words) => element("p", { class: "notice sound" }, ...words);
   const overview = element("a", { href: address("page/overview") }, "overview");
   return [
     total || groups.length ? null : element("p", { class: "aside" }, `There is no ${kind}.`),
     isBounded ? null : note("Every link is proved, but some may be missing. The ", overview, " says why."),
-    undecided ? note(`Every link is proved. ${several(undecided, "more pair is", "more pairs are")} not decided yet.`) : null,
+    hasUndecided && isBounded ? note("Every link is proved. More may follow; look again in a while.") : null,
   ].filter(Boolean);
 }
 
