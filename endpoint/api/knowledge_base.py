@@ -114,6 +114,8 @@ def open(
     for place, source in enumerate(sources, 1):
         if isinstance(source, Graph):
             documents.append((f"the rdflib graph that is source {place}", as_trig(source)))
+        elif isinstance(source, str) and source.startswith(("http://", "https://")):
+            raise OwlboundError(f"{source} is no file: download it, or for a server use owlbound.connect")
         elif isinstance(source, str | os.PathLike):
             files.append("./-" if source == "-" else os.path.expanduser(source))
         else:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -20,14 +19,11 @@ from owlbound.endpoint.api.knowledge_base import KnowledgeBase
 from owlbound.endpoint.api.rdflib_terms import as_text, prologue
 from owlbound.endpoint.api.remote import RemoteBackend
 from owlbound.endpoint.api.result import NotExactWarning, Result
+from owlbound.endpoint.api.triple_patterns import Matcher, Pattern, Triple, pattern_text
 from owlbound.endpoint.sparql import tree
 from owlbound.endpoint.sparql.parser import parse_query
 from owlbound.endpoint.sparql.writer import write_query
 from owlbound.store.errors import OwlboundError
-
-Triple = tuple[Node, Node, Node]
-Pattern = tuple[Node | None, Node | None, Node | None]
-_VARIABLES = "?s", "?p", "?o"
 
 
 class OwlboundStore(Store):
@@ -40,7 +36,7 @@ class OwlboundStore(Store):
         self._new_blanks: set[Node] = set()
         self._sent_blanks: set[Node] = set()  # the store has given them other labels
         self._stored_blanks: set[Node] = set()
-        self._about_blanks: dict[str, Mapping[tuple[Node | None, ...], list[Triple]]] = {}
+        self._matcher: Matcher | None = None  # until the next write
         self._prefixes = SimpleMemory()
         super().__init__(configuration, identifier)
 
@@ -69,7 +65,7 @@ class OwlboundStore(Store):
         if self._added:
             document, self._added = "".join(self._added).encode(), []
             self._sent_blanks |= self._new_blanks
-            self._new_blanks, self._about_blanks = set(), {}
+            self._new_blanks, self._matcher = set(), None
             self._opened._backend.add("the added triples", document)
         return self._opened
 
@@ -83,7 +79,7 @@ class OwlboundStore(Store):
         finally:
             if self._opened and not self._is_borrowed:
                 self._opened.close()
-            self._opened, self._is_borrowed, self._about_blanks = None, False, {}
+            self._opened, self._is_borrowed, self._matcher = None, False, None
 
     def add(self, triple: Triple, context: object, quoted: bool = False) -> None:
         blanks = {term for term in triple if isinstance(term, BNode)}
@@ -99,18 +95,11 @@ class OwlboundStore(Store):
         """Asserted triples go from the default graph. What still follows from the others stays."""
         if any(isinstance(term, BNode) for term in triple):
             raise OwlboundError("SPARQL cannot name a blank node: use update() with a WHERE clause")
-        self._update(f"DELETE WHERE {{ {_pattern(triple)} }}")
+        self._update(f"DELETE WHERE {{ {pattern_text(triple)} }}")
 
     def _update(self, text: str) -> None:
+        self._matcher = None
         self._knowledge().update(text)
-        self._about_blanks = {}
-
-    def _ask(self, text: str, **parameters: Any) -> Result:
-        result = self._knowledge().query(text, **parameters)
-        if result.guarantee != EXACT and parameters.get("answers", CERTAIN) == CERTAIN:
-            message = f"the answer's guarantee is {result.guarantee}. {' '.join(map(str, result.reasons))}"
-            warnings.warn(message, NotExactWarning, stacklevel=4)
-        return result
 
     def _noted(self, row: tuple[Any, ...]) -> tuple[Any, ...]:
         self._stored_blanks.update(term for term in row if isinstance(term, BNode))
@@ -119,40 +108,23 @@ class OwlboundStore(Store):
     def triples(
         self, triple_pattern: Pattern, context: object = None
     ) -> Iterator[tuple[Any, Iterator[Graph]]]:
-        blanks = [place for place, term in enumerate(triple_pattern) if isinstance(term, BNode)]
-        if not isinstance(triple_pattern[1], URIRef | None):
-            return
-        found = self._with_blanks(triple_pattern, blanks) if blanks else self._matches(triple_pattern)
-        yield from ((triple, iter(())) for triple in found)
-
-    def _matches(self, pattern: Pattern, filters: str = "") -> Iterator[Triple]:
-        for row in self._ask(f"SELECT DISTINCT * {{ {_pattern(pattern)} {filters} }}"):
-            found = dict(zip(row.labels, self._noted(row), strict=True))
-            s, p, o = (
-                found[name[1:]] if term is None else term
-                for name, term in zip(_VARIABLES, pattern, strict=True)
-            )
-            yield s, p, o
-
-    def _with_blanks(self, pattern: Pattern, places: list[int]) -> list[Triple]:
-        """All matches with any blank nodes there are fetched. They are kept if nobody else can write."""
-        knowledge, wanted = self._knowledge(), tuple(pattern[place] for place in places)
-        if sent := self._sent_blanks.intersection(wanted):
+        knowledge = self._knowledge()
+        if sent := self._sent_blanks.intersection(triple_pattern):
             raise OwlboundError(
                 f"the store has given {sent.pop()!r} another label; find it through its triples"
             )
-        s, p, o = (None if place in places else term for place, term in enumerate(pattern))
-        filters = "".join(f"FILTER isBlank({_VARIABLES[place]}) " for place in places)
-        if (index := self._about_blanks.get(key := f"{_pattern((s, p, o))} {filters}")) is None:
-            index = defaultdict(list)
-            for triple in self._matches((s, p, o), filters):
-                index[tuple(triple[place] for place in places)].append(triple)
-            if not (self._is_borrowed or isinstance(knowledge._backend, RemoteBackend)):
-                self._about_blanks[key] = index
-        return index.get(wanted, [])
+        if not isinstance(triple_pattern[1], URIRef | None):
+            return
+        if not self._matcher:
+            is_private = not (self._is_borrowed or isinstance(knowledge._backend, RemoteBackend))
+            self._matcher = Matcher(knowledge.query, remembers=is_private)
+        result, found = self._matcher.matches(triple_pattern)
+        _warn_unless_exact(result)
+        yield from ((self._noted(triple), iter(())) for triple in found)
 
     def __len__(self, context: object = None) -> int:
-        ((number,),) = self._ask("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }")
+        _warn_unless_exact(result := self._knowledge().query("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"))
+        ((number,),) = result
         return int(number)
 
     def query(
@@ -165,7 +137,11 @@ class OwlboundStore(Store):
     ) -> query.Result:
         """The whole query goes to Owlbound. ``kwargs`` are those of ``KnowledgeBase.query``."""
         text = _with_prefixes(query, initNs)
-        result = self._ask(_with_bindings(text, initBindings) if initBindings else text, **kwargs)
+        result = self._knowledge().query(
+            _with_bindings(text, initBindings) if initBindings else text, **kwargs
+        )
+        if kwargs.get("answers", CERTAIN) == CERTAIN:
+            _warn_unless_exact(result)
         return _as_rdflib_result(result, list(map(self._noted, result)))
 
     def update(
@@ -193,10 +169,10 @@ class OwlboundStore(Store):
         return self._prefixes.namespaces()
 
 
-def _pattern(pattern: Pattern) -> str:
-    return " ".join(
-        name if term is None else as_text(term) for name, term in zip(_VARIABLES, pattern, strict=True)
-    )
+def _warn_unless_exact(result: Result) -> None:
+    if result.guarantee != EXACT:
+        message = f"the answer's guarantee is {result.guarantee}. {' '.join(map(str, result.reasons))}"
+        warnings.warn(message, NotExactWarning, stacklevel=4)
 
 
 def _with_prefixes(given: Any, namespaces: Mapping[str, Any]) -> str:

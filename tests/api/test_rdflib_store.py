@@ -32,6 +32,7 @@ def test_its_triples_are_the_certain_ones(pets):
     assert pets.value(pets.value(NAMES.fido, NAMES.collar), NAMES.colour) == Literal("blue")
     assert len(pets) == len(set(pets)) == len(Graph().parse(data=pets.serialize()))
     pets.remove((NAMES.rex, RDF.type, None))
+    assert set(pets.predicates(NAMES.rex)) == {NAMES.age, NAMES.collar}
     pets.add((NAMES.Pet, RDFS.subClassOf, NAMES.Animal))
     assert list(pets.subjects(RDF.type, NAMES.Animal)) == [NAMES.fido]
 
