@@ -72,6 +72,7 @@ class Database:
     """An in-memory database that spills to a folder."""
 
     is_local = True  # whether whole tables may be brought into this process
+    _has_one_thread = False
 
     def __init__(self, spill: Path | None = None, memory_limit: int | None = None) -> None:
         settings: dict[str, Any] = {
@@ -86,7 +87,6 @@ class Database:
         self._serial = count()
         self._scratch: list[str] = []
         self._sharers = 1
-        self._has_one_thread = False
 
     def beside(self) -> Database:
         """The same tables, for another thread."""

@@ -10,6 +10,7 @@ import socket
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -18,7 +19,7 @@ from typing import TYPE_CHECKING
 
 from owlbound.endpoint.api.hosted import Opening
 from owlbound.endpoint.commands.arguments import parse_arguments
-from owlbound.endpoint.processes.children import RECURSION_LIMIT
+from owlbound.endpoint.processes.children import RECURSION_LIMIT, WATCH_SECONDS
 from owlbound.endpoint.serving.large_answers import send_reply
 from owlbound.endpoint.serving.tuning import start_template, tune_process
 from owlbound.store.errors import OwlboundError
@@ -90,7 +91,9 @@ class _Host:
     def _accept(self) -> None:
         for connection in self._connections():
             self._begin_serving(connection)
-        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+        while not self._is_ending:  # a signal just before a blocking read would go unnoticed
+            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+            time.sleep(WATCH_SECONDS)
 
     def _begin_serving(self, connection: Connection) -> None:
         threading.Thread(target=self._serve, args=(connection,), daemon=True).start()

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 
+import psutil
 import pyoxigraph
 import pytest
 
@@ -14,7 +15,7 @@ from owlbound.endpoint.answering.results import GRAPH_FORMATS, TABLE_FORMATS
 from owlbound.endpoint.api.wording import as_table
 from owlbound.endpoint.commands import arguments
 from support.kb import EX, PREFIXES
-from support.server import CLINIC, PATIENCE, QUERIES, contents, owlbound, server, started, trig
+from support.server import CLINIC, PATIENCE, QUERIES, contents, owlbound, server, started, trig, wait_until
 
 DOGS = f"{PREFIXES} SELECT ?x {{ ?x a :Animal }}"
 
@@ -190,6 +191,8 @@ def test_a_server_stopped_while_it_loads_leaves_nothing(tmp_path):
     temporary.mkdir()
     options = {"env": os.environ | {"TMPDIR": str(temporary)}, "stderr": subprocess.PIPE}
     with started("serve", pipe, "--port", 0, **options) as process, _once_read(pipe, process):
+        # Python sees no signal that comes just before a blocking read, until that read ends.
+        wait_until(lambda: psutil.Process(process.pid).status() == psutil.STATUS_SLEEPING)
         process.terminate()
         assert process.wait(PATIENCE) == 0
         assert process.stderr.read() == ""
