@@ -1,6 +1,7 @@
 """From files to the whole class hierarchy, beside Konclude and HermiT."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from harness.report import USAGE_COLUMNS, Report, cells_of
 _PEER_SECONDS, _OWN_SECONDS, _GENERATED_SECONDS = 15, 45, 1800
 _FACTOR, _ALLOWANCE = 5, 2  # of Konclude's time, and seconds on top
 _MOST_GB = 1
+_TURNS = 3
 _MOST_FOR_UNIONS = 2
 _MOST_GROWTH = 15  # for ten times the size
 # Its month is the string "--01", and must be an xsd:gMonth. The known answer ignores that datatype.
@@ -44,9 +46,13 @@ def _published(report: Report, options: Options, bases: Sequence[dict], peers: d
     for base in bases:
         name, files = base["id"], published.files_of(base)
         known = published.expected(next(each for each in base["queries"] if each["id"] == "hierarchy"))
-        own = classifiers.by_owlbound(files, base.get("flags", []), _OWN_SECONDS)
         classifiers.merge(files, merged)
-        others = {peer: classify(merged, _PEER_SECONDS) for peer, classify in peers.items()}
+        contestants = {
+            "Owlbound": partial(classifiers.by_owlbound, files, base.get("flags", []), _OWN_SECONDS)
+        }
+        contestants |= {peer: partial(classify, merged, _PEER_SECONDS) for peer, classify in peers.items()}
+        others = _quickest(contestants, 1 if options.quick else _TURNS)
+        own = others.pop("Owlbound")
         cells = [_cell(each, known) for each in (own, *others.values())]
         rows.append((name, len(known), *cells, own.usage.cpu, own.usage.peak_gb))
         peaks[name] = own.usage.peak_gb
@@ -70,6 +76,16 @@ def _published(report: Report, options: Options, bases: Sequence[dict], peers: d
     report.target("published ontologies without an exact hierarchy", failures, 0, "ontologies")
     largest = max(peaks, key=peaks.get)
     report.target(f"the highest peak of memory ({largest})", peaks[largest], _MOST_GB, "GB")
+
+
+def _quickest(contestants: dict[str, Callable[[], Outcome]], turns: int) -> dict[str, Outcome]:
+    """Runs of a few seconds differ by a third on a shared machine. HermiT has no target, and runs once."""
+    best = {name: classify() for name, classify in contestants.items()}
+    for name in [name for name in best if name != "HermiT" and not best[name].failure] * (turns - 1):
+        again = contestants[name]()
+        if again.failure or (not best[name].failure and again.usage.wall < best[name].usage.wall):
+            best[name] = again
+    return best
 
 
 def _check(name: str, own: Outcome, known: frozenset[str]) -> None:

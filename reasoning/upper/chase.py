@@ -28,7 +28,8 @@ from owlbound.store.terms import Terms, sql_is_literal
 _STATE = ("fact", "alias", "member", "arc", "witness", "witness_concept", "witness_copy")
 _WORTH_BATCHING = 200_000  # facts
 _MOST_IN_MEMORY = 150_000  # facts
-_FEW_CHOICES = 50  # existentials and disjunctions
+# So many existentials and disjunctions cost more rounds of SQL than a search in memory over so many facts.
+_WORTH_A_SEARCH = (10, 20_000), (50, _MOST_IN_MEMORY)
 
 
 def needs_chase(theory: Theory) -> bool:
@@ -59,7 +60,10 @@ class Chase:
         """With ``contrary_to``, the facts of another model, choices differ from that one's where they can."""
         size = self._db.count("SELECT 1 FROM lower")
         fits_in_memory = self._db.is_local and size <= _MOST_IN_MEMORY
-        if fits_in_memory and self._is_tangled and self._with_head_start(contrary_to):
+        is_tangled = any(
+            self._choice_count >= choices and size <= facts for choices, facts in _WORTH_A_SEARCH
+        )
+        if fits_in_memory and is_tangled and self._with_head_start(contrary_to):
             return True
         # Choices that are made together can clash, but on large data each step is dear.
         if size >= _WORTH_BATCHING:
@@ -69,12 +73,12 @@ class Chase:
                 return False
         if self._attempt(contrary_to, batch_choices=False):
             return True
-        return fits_in_memory and not self._is_tangled and self._with_head_start(contrary_to)
+        return fits_in_memory and not is_tangled and self._with_head_start(contrary_to)
 
     @property
-    def _is_tangled(self) -> bool:
+    def _choice_count(self) -> int:
         theory = self._tbox.theory
-        return len(theory.at_leasts) + sum(len(each.head) > 1 for each in theory.clauses) >= _FEW_CHOICES
+        return len(theory.at_leasts) + sum(len(each.head) > 1 for each in theory.clauses)
 
     @cached_property
     def _index(self) -> FormIndex:

@@ -135,7 +135,9 @@ class Case:
         oracle = _Oracle(hermit, axioms, self.anchor, tally)
         is_consistent = oracle.allows([])
         shortcuts = patch.multiple(
-            chase, _WORTH_BATCHING=self.seed % 2 * 10**9, _FEW_CHOICES=self.seed // 2 % 2 * 10**9
+            chase,
+            _WORTH_BATCHING=self.seed % 2 * 10**9,
+            _WORTH_A_SEARCH=[(self.seed // 2 % 2 * 10**9, 10**9)],
         )
         extending = patch.multiple(extension, _FEWEST_CANDIDATES=0, _FEWEST_ENUMERATED=0)
         with (
