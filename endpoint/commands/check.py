@@ -13,7 +13,7 @@ from owlbound.endpoint.explaining.conflicts import conflicts_as_text, conflicts_
 from owlbound.endpoint.status import as_text, status_of
 from owlbound.reasoning.kb.summary import INCONSISTENT
 from owlbound.reasoning.pipeline.load import ensure_index
-from owlbound.reasoning.pipeline.realisation import decide_consistency
+from owlbound.reasoning.pipeline.settling import decide_consistency
 from owlbound.store.disk.version import Version
 from owlbound.store.working_database import working_database
 

@@ -48,7 +48,7 @@ def main(words: Sequence[str] | None = None) -> int:
     interruption = _Interruption()
     try:
         if arguments.command == "serve" or (arguments.command == "query" and not arguments.endpoint):
-            start_template()
+            start_template(is_lasting=arguments.command == "serve")
         command = import_module(f"owlbound.endpoint.commands.{arguments.command}")
         gc.freeze()  # modules last, so no collection need search them, not even that at exit
         status: int = command.run(arguments)

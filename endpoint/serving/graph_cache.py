@@ -20,7 +20,7 @@ from owlbound.endpoint.serving.versions import Versions
 from owlbound.reasoning.core.budget import Deadline
 from owlbound.reasoning.pipeline.graph_merge import write_merge
 from owlbound.reasoning.pipeline.load import ensure_index
-from owlbound.reasoning.pipeline.realisation import decide_consistency
+from owlbound.reasoning.pipeline.settling import decide_consistency
 from owlbound.store.disk.version import Version
 
 _MOST_AT_ONCE = 2  # of the merges whose bounds are being computed

@@ -16,8 +16,7 @@ from owlbound.endpoint.processes.scratch import ensure_folder
 from owlbound.endpoint.serving.background import BackgroundJob
 from owlbound.endpoint.serving.versions import Versions
 from owlbound.reasoning.kb.summary import CHECKING, INCONSISTENT
-from owlbound.reasoning.pipeline.realisation import consistency_of
-from owlbound.reasoning.repair.iar import write_repair
+from owlbound.reasoning.pipeline.settling import consistency_of
 from owlbound.store.disk.version import Version
 
 
@@ -71,6 +70,8 @@ class Repairs:
                 target = Version(self._spill / f"repair-{self._serial}")
                 ensure_folder(self._spill)
                 target.path.mkdir()
+                from owlbound.reasoning.repair.iar import write_repair  # the checker is slow to import
+
                 work = partial(write_repair, version, target, *self._seconds)
                 job = BackgroundJob(work, "the data could not be repaired", self._spill, self._memory)
                 self._latest = _Repair(self._versions.hold(version), self._versions.hold(target), job)

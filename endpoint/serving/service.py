@@ -40,7 +40,7 @@ from owlbound.endpoint.updating.editing import Edited
 from owlbound.endpoint.updating.request import UpdateRequest
 from owlbound.reasoning.kb.summary import CHECKING, INCONSISTENT, UNKNOWN
 from owlbound.reasoning.pipeline.load import ensure_index
-from owlbound.reasoning.pipeline.realisation import decide_consistency
+from owlbound.reasoning.pipeline.settling import decide_consistency
 from owlbound.store.disk.version import Version
 from owlbound.store.errors import OwlboundError
 

@@ -22,7 +22,7 @@ from owlbound.endpoint.serving.background import failure_of
 from owlbound.endpoint.serving.versions import Versions
 from owlbound.reasoning.kb.summary import CHECKING
 from owlbound.reasoning.kb.verdicts import Findings
-from owlbound.reasoning.pipeline.realisation import consistency_of, is_unsettled, settle_version
+from owlbound.reasoning.pipeline.settling import consistency_of, is_unsettled, settle_version
 from owlbound.store.disk.version import Version
 
 log = logging.getLogger(__name__)

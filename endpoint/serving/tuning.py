@@ -29,7 +29,7 @@ def _respect_ulimit() -> None:
         os.environ.setdefault("DUCKDB_JE_MALLOC_CONF", "retain:false,dirty_decay_ms:0,muzzy_decay_ms:0")
 
 
-def start_template() -> None:
-    """The sooner the better: its imports then run beside this process's own."""
-    PROCESSES.set_forkserver_preload(["owlbound.endpoint.serving.preload"])
+def start_template(is_lasting: bool = True) -> None:
+    """The sooner the better: its imports then run beside this process's own. It starts only once."""
+    PROCESSES.set_forkserver_preload([f"owlbound.endpoint.serving.preload{'_all' * is_lasting}"])
     prepare_processes()

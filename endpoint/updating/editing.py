@@ -20,7 +20,7 @@ from owlbound.endpoint.updating.operations import Probe
 from owlbound.endpoint.updating.request import UpdateRequest
 from owlbound.endpoint.updating.transaction import Outcome, Transaction
 from owlbound.reasoning.kb.summary import INCONSISTENT
-from owlbound.reasoning.pipeline.realisation import decide_consistency
+from owlbound.reasoning.pipeline.settling import decide_consistency
 from owlbound.reasoning.pipeline.update import advance
 from owlbound.store.database import DISK_ERRORS
 from owlbound.store.disk.kept_tables import KeptTables

@@ -13,7 +13,7 @@ from owlbound.endpoint.answering.request import Answer, Request
 from owlbound.endpoint.serving.service import Service
 from owlbound.endpoint.serving.workers import Job
 from owlbound.endpoint.web import etags
-from owlbound.reasoning.pipeline.realisation import consistency_of
+from owlbound.reasoning.pipeline.settling import consistency_of
 from owlbound.store.disk.version import Version
 from owlbound.store.errors import OwlboundError
 from owlbound.store.graphs import BOUNDS

@@ -12,7 +12,7 @@ from owlbound.reasoning.kb.knowledge_base import KnowledgeBase
 from owlbound.reasoning.kb.summary import INCONSISTENT
 from owlbound.reasoning.owl.reserved import EXPRESSION_PARTS, LIST_PARTS
 from owlbound.reasoning.pipeline.load import ensure_index, open_knowledge, settings_of, write_version
-from owlbound.reasoning.pipeline.realisation import consistency_of, decide_consistency
+from owlbound.reasoning.pipeline.settling import consistency_of, decide_consistency
 from owlbound.reasoning.repair.conflicts import ConflictFinder
 from owlbound.store.disk.version import Version
 from owlbound.store.load.imports import Imports
