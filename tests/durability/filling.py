@@ -1,5 +1,6 @@
 """Writes to a store whose disk fills up. Its argument is a folder on a small file system of its own."""
 
+import errno
 import shutil
 import subprocess
 import sys
@@ -16,7 +17,10 @@ _ROOMS = (0, 8 << 10, 40 << 10, 300 << 10, 2 << 20)  # bytes, so that a write fa
 
 def _leave(room, ballast):
     ballast.unlink(missing_ok=True)
-    ballast.write_bytes(bytes(max(shutil.disk_usage(ballast.parent).free - room, 0)))
+    try:
+        ballast.write_bytes(bytes(max(shutil.disk_usage(ballast.parent).free - room, 0)))
+    except OSError as error:
+        assert error.errno == errno.ENOSPC  # the server's indexer has taken some room meanwhile
 
 
 def _fill_under_server(store, ballast, ledger):
