@@ -30,6 +30,7 @@ _HEADERS = {
     "Accept": "text/tab-separated-values, application/n-triples",
 }
 _REPEATS, _PEER_SECONDS, _COPIES = 7, 20, 10
+_TURNS = 3
 
 
 def run(report: Report, options: Options) -> None:
@@ -44,9 +45,8 @@ def run(report: Report, options: Options) -> None:
     run_to_end([COMMAND, "export", "lower", "--store", store, "--format", "ntriples", "--output", lower])
     with serving([], "--store", store) as server:
         replies = _ask_all(server, queries)
-    _compare_rows(lower, queries, {name: body for name, (body, _, _) in replies.items()})
-    ours = {name: seconds for name, (_, _, seconds) in replies.items()}
-    theirs = _sparq_seconds(report, as_one_file(case, options.scratch), queries)
+        _compare_rows(lower, queries, {name: body for name, (body, _, _) in replies.items()})
+        ours, theirs = _in_turns(report, server, as_one_file(case, options.scratch), queries)
     if theirs:
         total = sum(ours[name] for name in theirs) / sum(theirs.values())
         report.target(f"{case.name}: in total, over sparq-rdf's time", total, 0.5, "times")
@@ -60,19 +60,36 @@ def run(report: Report, options: Options) -> None:
     report.target("ten times the data: in total", sum(larger.values()) / sum(ours.values()), 12, "times")
     report.target("ten times the data: peak memory, with loading", peak, 8, "GB")
     report.table(
-        f"{case.name}, in milliseconds: the median of {_REPEATS} runs after the first.",
+        f"{case.name}, in milliseconds: the median of {_REPEATS} runs after the first. "
+        f"Owlbound and sparq-rdf take {_TURNS} such turns, and the median counts.",
         ("query", "rows", "Owlbound", "its first run", "sparq-rdf", "Owlbound, ten times the data"),
         [
             (
                 name,
                 body.count(b"\n") - ("DESCRIBE" not in queries[name]),
-                round(1000 * seconds),
+                round(1000 * ours[name]),
                 round(1000 * first),
                 round(1000 * theirs[name]) if name in theirs else "no answer",
                 round(1000 * larger[name]),
             )
-            for name, (body, first, seconds) in replies.items()
+            for name, (body, first, _) in replies.items()
         ],
+    )
+
+
+def _in_turns(
+    report: Report, server: Server, file: Path, queries: dict[str, str]
+) -> tuple[dict[str, float], dict[str, float]]:
+    """The seconds of Owlbound and of sparq-rdf. A shared machine's speed drifts from minute to minute."""
+    ours, theirs, finished = [], [], queries
+    for _ in range(_TURNS):
+        ours.append({name: seconds for name, (_, _, seconds) in _ask_all(server, queries).items()})
+        if finished:
+            theirs.append(_sparq_seconds(report, file, finished))
+            finished = {name: queries[name] for name in theirs[-1]}
+    return (
+        {name: median(turn[name] for turn in ours) for name in queries},
+        {name: median(turn[name] for turn in theirs) for name in finished},
     )
 
 
