@@ -47,7 +47,8 @@ def about(snapshot: Snapshot, request: Request) -> Answer:
             rows = sorted(texts, key=lambda row: (row[0] != term, row[1], row))
             sections[name] = {"triples": rows, "size": size}
     axioms, prefixes = kb.helper(_axioms_by_name).get(term, []), prefixes_of(snapshot)
-    statements = [render(axiom, marking(prefixes)) for axiom in axioms[:MOST_LISTED]]
+    mark = marking(prefixes)
+    statements = [render(axiom, mark) for axiom in axioms[:MOST_LISTED]]
     mentioned = {text for section in sections.values() for row in section["triples"] for text in row}
     content = {
         "sections": sections,

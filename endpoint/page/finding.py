@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from owlbound.endpoint.answering.request import Answer
 from owlbound.endpoint.answering.snapshot import Snapshot
-from owlbound.endpoint.page.labels import LABELS, SYNONYMS, labels_of, language_rank, numbers_of
+from owlbound.endpoint.page.labels import LABELS, SYNONYMS, labels_of, language_rank, local_name, numbers_of
 from owlbound.endpoint.page.outcome import as_answer, prefixes_of
 from owlbound.endpoint.page.tree import obsolete
-from owlbound.endpoint.search.matching import matching_literals
+from owlbound.endpoint.search.matching import SCORE_STEPS, matching_literals
 from owlbound.endpoint.search.strings import MUST, Group, Phrase
 from owlbound.reasoning.kb.knowledge_base import KnowledgeBase
 from owlbound.store.database import no_rows, one_of, quoted, union_all
@@ -18,7 +18,6 @@ from owlbound.store.terms import sql_is_resource
 
 MOST_FOUND = 40
 _MOST_WORDS = 12
-_STEPS = 10_000  # of a perfect match
 _SYNONYM_COST, _LOCAL_NAME_COST = 300, 200
 
 
@@ -88,6 +87,6 @@ def _by_local_name(words: list[str]) -> str:
     share = f"least({sum(map(len, words))} / length(name), 1)"
     closeness = f"0.8 * {share} + 0.2 * starts_with(name, {lowered[0]})::INTEGER"
     iris = f"SELECT id, lower(text) AS iri FROM term WHERE {sql_is_resource('id')}"
-    names = f"SELECT id, regexp_extract(iri, '([^#/:]*)/?>$', 1) AS name FROM ({iris}) WHERE {in_iri}"
-    return f"""SELECT id, ({_STEPS} * ({closeness}))::INTEGER - {_LOCAL_NAME_COST} AS steps, 0 AS literal
+    names = f"SELECT id, {local_name('iri')} AS name FROM ({iris}) WHERE {in_iri}"
+    return f"""SELECT id, ({SCORE_STEPS} * ({closeness}))::INTEGER - {_LOCAL_NAME_COST} AS steps, 0 AS literal
                FROM ({names}) WHERE {in_name}"""

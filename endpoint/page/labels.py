@@ -28,6 +28,11 @@ def numbers_of(kb: KnowledgeBase, properties: Iterable[str]) -> list[int]:
     return [kb.summary.numbers[name] for name in properties if name in kb.summary.numbers]
 
 
+def local_name(iri: str) -> str:
+    """An SQL expression for the last part of an IRI in N-Triples form."""
+    return f"regexp_extract({iri}, '([^#/:]*)/?>$', 1)"
+
+
 def language_rank(literal: str, languages: Sequence[str]) -> str:
     """An SQL expression. Each of the reader's languages goes before its dialects; then none, then English."""
 

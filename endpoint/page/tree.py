@@ -11,7 +11,7 @@ from typing import Any
 
 from owlbound.endpoint.answering.request import Answer
 from owlbound.endpoint.answering.snapshot import Snapshot
-from owlbound.endpoint.page.labels import best_labels, labels_of, numbers_of
+from owlbound.endpoint.page.labels import best_labels, labels_of, local_name, numbers_of
 from owlbound.endpoint.page.outcome import as_answer, prefixes_of
 from owlbound.endpoint.page.subsumptions import CLASS, PROPERTY, Subsumptions
 from owlbound.reasoning.core.budget import Deadline
@@ -87,7 +87,7 @@ class _Tree:
         sizes = f"SELECT o AS id, count(*) AS size FROM ({self._below}) WHERE o IN ({children}) GROUP BY o"
         # Among the roots, the few that have anything below them matter most.
         first = "size IS NULL, " * (not asked.parent)
-        name = """lower(coalesce(split_part(label, '"', 2), regexp_extract(text, '([^#/:]*)/?>$', 1)))"""
+        name = f"""lower(coalesce(split_part(label, '"', 2), {local_name("text")}))"""
         rows = db.rows(
             f"""SELECT id, coalesce(size, 0), row_number() OVER (ORDER BY {first}{name}, text) - 1 AS place
                 FROM ({children}) JOIN term USING (id) LEFT JOIN ({sizes}) USING (id)

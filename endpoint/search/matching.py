@@ -21,7 +21,7 @@ _UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar
 # In other scripts, such as Devanagari, a mark is a vowel and no accent.
 _WITH_ACCENTS = r"[\p{Latin}\p{Greek}\p{Cyrillic}\p{Hebrew}\p{Arabic}]"
 _PLAIN_LETTERS = {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "\u0131": "i", "ς": "\u03c3"}
-_STEPS = 10_000  # of a score
+SCORE_STEPS = 10_000  # of a perfect match
 
 
 def _is_ascii(text: str) -> str:
@@ -69,7 +69,7 @@ def _score(wanted: Mapping[Phrase, str], tests: Mapping[Phrase, str]) -> str:
     closeness = f"""0.8 * least(({covered}) / (length(words) - 1), 1)
                     + 0.1 * starts_with(words, {constant(f" {in_order}")})::INTEGER
                     + 0.1 * contains(words, {constant(f" {in_order} ")})::INTEGER"""
-    return f"ceil({_STEPS} * (({found}) - 1 + {closeness}) / {len(wanted)} - 1e-6)::INTEGER"
+    return f"ceil({SCORE_STEPS} * (({found}) - 1 + {closeness}) / {len(wanted)} - 1e-6)::INTEGER"
 
 
 def matching_literals(terms: Terms, search: Group, language: str | None, among: str = "") -> str:
@@ -108,7 +108,9 @@ def matching_literals(terms: Terms, search: Group, language: str | None, among: 
     hits, _ = db.keep(
         f"SELECT id, {_score(wanted, tests)} AS steps FROM ({cut}) WHERE {_condition(search, tests)}"
     )
-    scores = {n: f'"{n / _STEPS:g}"^^{XSD.float}' for n in db.column(f"SELECT DISTINCT steps FROM ({hits})")}
+    scores = {
+        n: f'"{n / SCORE_STEPS:g}"^^{XSD.float}' for n in db.column(f"SELECT DISTINCT steps FROM ({hits})")
+    }
     numbers = terms.intern(scores.values())
     named = db.constant("steps score", [(n, numbers[text]) for n, text in scores.items()])
     return f"SELECT id AS literal, score, steps FROM ({hits}) JOIN ({named}) USING (steps)"
