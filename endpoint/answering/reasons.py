@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from owlbound.endpoint.answering.request import Reason
 from owlbound.endpoint.shortening import shortener
-from owlbound.reasoning.core.budget import TIME_RAN_OUT
+from owlbound.reasoning.core.budget import TIME_RAN_OUT, UNDECIDED_BECAUSE
 from owlbound.reasoning.core.property_paths import steps_of
 from owlbound.reasoning.core.vocabulary import OWL
 from owlbound.reasoning.kb.summary import CHECKING, INCONSISTENT, Summary, UnreadFinding
@@ -16,7 +16,6 @@ from owlbound.store.load.imports import IMPORT_ADVICE
 from owlbound.store.nquads import split_line
 
 _MOST_REASONS, _LONGEST_TEXT = 5, 500
-_GAVE_UP = "undecided, because "
 _SEE_DOCS = 'See "What stays undecided" in the documentation, and ask in another way.'
 
 TIME = Reason(
@@ -119,7 +118,7 @@ def reasons_of(pattern: BgpEvaluation) -> Iterator[Reason]:
 
 def _stops(pattern: BgpEvaluation) -> Iterator[Reason]:
     work = (name for steps in pattern.finished_steps for step in steps for name in step.work)
-    causes = {name.removeprefix(_GAVE_UP) for name in work if name.startswith(_GAVE_UP)}
+    causes = {name.removeprefix(UNDECIDED_BECAUSE) for name in work if name.startswith(UNDECIDED_BECAUSE)}
     causes.update(str(note["stopped"]) for note in pattern.scope.notes if "stopped" in note)
     if TIME_RAN_OUT in causes or not pattern.scope.options.check_deadline.left:
         yield TIME

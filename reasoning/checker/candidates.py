@@ -62,7 +62,7 @@ class Candidates:
             try:
                 self._check(row, waiting, deadline.share(0.5) if waiting else deadline)
             except Undecided as reason:
-                self._checker.counts[f"undecided, because {reason}"] += 1
+                self._checker.note_undecided(reason)
 
     def _prove(self, rows: Iterable[Row]) -> None:
         for row in rows:

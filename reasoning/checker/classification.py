@@ -106,7 +106,7 @@ class Classification:
                 try:
                     self._decide(predicate, subject, objects[subject], numbering, deadline)
                 except Undecided as reason:
-                    self._checker.counts[f"undecided, because {reason}"] += 1
+                    self._checker.note_undecided(reason)
                 deadline.check()
 
     def decide_all(self, numbering: Numbering, deadline: Deadline) -> None:

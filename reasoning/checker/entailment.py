@@ -7,7 +7,7 @@ from functools import cached_property
 
 from owlbound.reasoning.checker.axiom_negation import Negation
 from owlbound.reasoning.checker.possible_pairs import PossiblePairs
-from owlbound.reasoning.core.budget import Deadline
+from owlbound.reasoning.core.budget import UNDECIDED_BECAUSE, Deadline
 from owlbound.reasoning.core.ids import NOTHING, SUBCLASS, TYPE, UNNAMED
 from owlbound.reasoning.core.vocabulary import OWL
 from owlbound.reasoning.kb.knowledge_base import KnowledgeBase
@@ -56,6 +56,9 @@ class Checker:
         if models and (self._background is None or self._background.upper_model != models[0]):
             self._background = Background(self.kb, self.abox, models[0])
         return self._background
+
+    def note_undecided(self, reason: Exception) -> None:
+        self.counts[f"{UNDECIDED_BECAUSE}{reason}"] += 1
 
     def search(self, goal: Goal, deadline: Deadline) -> Search:
         self.counts["checks"] += 1

@@ -13,6 +13,7 @@ import duckdb
 from owlbound.store.database import Database
 
 TIME_RAN_OUT = "the time ran out"
+UNDECIDED_BECAUSE = "undecided, because "  # goes before a cause, in the counts of a checker
 
 
 class Undecided(Exception):

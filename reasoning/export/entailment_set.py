@@ -34,7 +34,7 @@ def entailment_set(kb: KnowledgeBase, deadline: Deadline) -> EntailmentSet:
     try:
         terminology.decide()
     except Undecided as reason:
-        scope.checker.counts[f"undecided, because {reason}"] += 1
+        scope.checker.note_undecided(reason)
     return EntailmentSet(
         [*terminology.axioms(), *assertions.axioms],
         terminology.undecided + assertions.undecided,

@@ -53,7 +53,7 @@ class Instances:
             self._search = None
             if self._checks > 1:  # earlier checks may have used up its time or room
                 return self.find(wanted)
-            checker.counts[f"undecided, because {reason}"] += 1
+            checker.note_undecided(reason)
             return None
         if isinstance(found, Model):
             return found

@@ -150,7 +150,7 @@ class Terminology:
                 axiom, self._scope.number, self._deadline.share(0.25)
             )
         except Undecided as reason:
-            checker.counts[f"undecided, because {reason}"] += 1
+            checker.note_undecided(reason)
 
     def _decide_disjointness(self, basic: int, ranked: list[int]) -> None:
         """One model of a large group does for all its pairs, and for those of the classes above them."""

@@ -35,7 +35,7 @@ def _settle_hierarchies(scope: Scope, deadline: Deadline) -> None:
     try:
         scope.kb.helper(Classification).decide_all(scope.number, deadline)
     except Undecided as reason:
-        scope.checker.counts[f"undecided, because {reason}"] += 1
+        scope.checker.note_undecided(reason)
 
 
 def _settle_facts(scope: Scope, deadline: Deadline) -> None:
@@ -57,7 +57,7 @@ def _settle_facts(scope: Scope, deadline: Deadline) -> None:
             try:
                 decide_facts(scope.checker, facts, scope.number, limit)
             except Undecided as reason:
-                scope.checker.counts[f"undecided, because {reason}"] += 1
+                scope.checker.note_undecided(reason)
         # A check may take half of the time that is left. If more is left, none has run out of it.
         if limit.left > given / 2:
             continue

@@ -90,7 +90,7 @@ class Pairs:
             for part, rows in self.open_leaves(self.gap()):
                 part.decide(rows, deadline)
         except Undecided as reason:
-            self._scope.checker.counts[f"undecided, because {reason}"] += 1
+            self._scope.checker.note_undecided(reason)
             return isinstance(reason, TimeLimit)
         return not deadline.left
 

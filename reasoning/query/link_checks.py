@@ -101,5 +101,5 @@ class LinkChecks:
             axiom = scope.kb.datatypes.usable(owl.SubClass(self._text(concept), sup))
             return scope.checker.entails(axiom, scope.number, deadline.share(0.5))
         except (Undecided, UnsupportedRange) as reason:
-            scope.checker.counts[f"undecided, because {reason}"] += 1
+            scope.checker.note_undecided(reason)
             return None

@@ -165,7 +165,7 @@ class TemplatePart(Part):
                     share = deadline if row is rows[-1] else deadline.share(0.5)
                     verdicts[self._is_entailed(binding, share)].append(row or (1,))
                 except (Undecided, UnsupportedRange) as reason:
-                    scope.checker.counts[f"undecided, because {reason}"] += 1
+                    scope.checker.note_undecided(reason)
         finally:
             proved, refuted = (
                 Relation(
